@@ -1,0 +1,47 @@
+export interface InterfaceAddress {
+  /** An IPv6 address carries no zone here. */
+  address: string;
+  prefix: number;
+}
+
+/** Only a `lan` interface is used unless the user names another. */
+export type InterfaceKind = 'lan' | 'loopback' | 'vpn' | 'mobile' | 'container';
+
+export interface NetworkInterface {
+  name: string;
+  kind: InterfaceKind;
+  mac?: string;
+  /** What follows `%` in a link-local IPv6 address: the name, or on Windows the index. */
+  zone: string;
+  ipv4: InterfaceAddress[];
+  ipv6: InterfaceAddress[];
+}
+
+/** What the system knows of a link beyond its addresses. */
+export interface LinkSettings {
+  gateway?: string;
+  dns?: string[];
+  dhcpServer?: string;
+  leaseSeconds?: number;
+}
+
+/** One row of the system's ARP or IPv6 neighbour table. Rows without a host's MAC are left out. */
+export interface Neighbour {
+  /** An IPv6 address carries no zone here. */
+  address: string;
+  mac: string;
+  /** The interface's name, where the table tells. */
+  interface?: string;
+  /** How long ago the host itself last answered, where the table tells. */
+  confirmedAgoMs?: number;
+}
+
+/** All that differs by system. No method throws: what cannot be learnt is left out. */
+export interface Platform {
+  /** A second source of interfaces, for when `os.networkInterfaces` throws or hides them. */
+  fallbackInterfaces(): Promise<NetworkInterface[]>;
+  /** Keyed by interface name. */
+  linkSettings(interfaces: NetworkInterface[]): Promise<Map<string, LinkSettings>>;
+  /** Read with the system's own tools or files. Undefined where the table is hidden. */
+  neighbours(): Promise<Neighbour[] | undefined>;
+}

@@ -1,0 +1,43 @@
+/** Mistakes in what the caller asked for. The CLI exits 2 for these. */
+export type UsageCode =
+  | 'bad-usage'
+  | 'bad-address'
+  | 'bad-duration'
+  | 'bad-file'
+  | 'bad-interface'
+  | 'bad-port'
+  | 'bad-rate'
+  | 'bad-target'
+  | 'too-many-targets';
+
+/** A sound request that this system or network could not serve. The CLI exits 1 for these. */
+export type FailureCode = 'no-network' | 'not-permitted' | 'port-in-use' | 'unsupported' | 'internal';
+
+export type ErrorCode = UsageCode | FailureCode;
+
+/** The one error that lanscan throws: `message` names the cause, and `hint` the next step. */
+export class LanscanError extends Error {
+  override readonly name = 'LanscanError';
+
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+    readonly hint?: string,
+  ) {
+    super(message);
+  }
+}
+
+export function isUsageError(error: LanscanError): boolean {
+  return error.code.startsWith('bad-') || error.code === 'too-many-targets';
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** The `ENOENT`-style code of an error from Node, if it has one. */
+export function systemCode(error: unknown): string | undefined {
+  const code = (error as { code?: unknown } | undefined)?.code;
+  return typeof code === 'string' ? code : undefined;
+}
