@@ -29,6 +29,9 @@ const setFilter = libc.func('int setsockopt(int fd, int level, int option, const
 const recvfrom = libc.func('long recvfrom(int fd, void *data, size_t size, int flags, void *from, uint32 *length)');
 const sendto = libc.func('long sendto(int fd, const void *data, size_t size, int flags, void *to, uint32 length)');
 
+// koffi stops polling once a handle is garbage-collected, which would silence the dozers after a few seconds.
+const polls: unknown[] = [];
+
 /** ARP is not IP, so it passes. */
 export function raiseFirewall(): void {
   nft('table inet firewall { chain input { type filter hook input priority 0; policy drop; }; }');
@@ -66,7 +69,7 @@ export function doze(host: Station): void {
   const fd = checked('socket', socket(AF_PACKET, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, ETH_P_ARP_ON_WIRE));
   acceptOnlyRequestsFor(fd, address);
 
-  koffi.node.poll(fd, { readable: true }, () => {
+  const poll = koffi.node.poll(fd, { readable: true }, () => {
     const request = Buffer.alloc(ARP.end);
     const asker = Buffer.alloc(SOCKADDR_LL_BYTES);
     if (recvfrom(fd, request, request.length, 0, asker, [asker.length]) < ARP.end) return;
@@ -79,4 +82,5 @@ export function doze(host: Station): void {
     reply.writeUInt16BE(ARP_REPLY, ARP.operation);
     setTimeout(() => sendto(fd, reply, reply.length, 0, asker, asker.length), DOZE_MS);
   });
+  polls.push(poll);
 }
