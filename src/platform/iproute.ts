@@ -27,7 +27,8 @@ function parseJsonRows(text: string): JsonObject[] | undefined {
 
 /** `ip` rounds ages down to whole seconds. Rounding up keeps an old answer from passing for a new one. */
 function confirmedAgoMs(states: unknown[], seconds: number): number | undefined {
-  if (!(seconds >= 0) || !LEARNT_STATES.some((state) => states.includes(state))) return undefined;
+  const learnt = LEARNT_STATES.some((state) => states.includes(state));
+  if (!learnt || !Number.isSafeInteger(seconds) || seconds < 0) return undefined;
   return seconds === 0 && states.includes('REACHABLE') ? 0 : (seconds + 1) * 1000;
 }
 

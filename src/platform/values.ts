@@ -63,7 +63,8 @@ export function mergeSettings(...sources: (LinkSettings | undefined)[]): LinkSet
     if (hostIpv4(gateway)) merged.gateway ??= gateway;
     if (dns?.length) merged.dns ??= dns;
     if (hostIpv4(dhcpServer)) merged.dhcpServer ??= dhcpServer;
-    if (leaseSeconds > 0 && leaseSeconds < ENDLESS_LEASE) merged.leaseSeconds ??= leaseSeconds;
+    const hasLength = Number.isInteger(leaseSeconds) && leaseSeconds > 0 && leaseSeconds < ENDLESS_LEASE;
+    if (hasLength) merged.leaseSeconds ??= leaseSeconds;
   }
   return merged;
 }
