@@ -11,7 +11,7 @@ export type UsageCode =
   | 'too-many-targets';
 
 /** A sound request that this system or network could not serve. The CLI exits 1 for these. */
-export type FailureCode = 'no-network' | 'not-permitted' | 'port-in-use' | 'unsupported' | 'internal';
+export type FailureCode = 'no-network' | 'not-permitted' | 'port-in-use' | 'slow-reader' | 'unsupported' | 'internal';
 
 export type ErrorCode = UsageCode | FailureCode;
 

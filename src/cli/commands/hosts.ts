@@ -1,0 +1,66 @@
+import { type Command, Option } from 'commander';
+import { sortByAddress } from '../../network/address-order.js';
+import type { HostEvent } from '../../sweep/host-table.js';
+import type { HostsEvent, HostsOptions } from '../../sweep/hosts.js';
+import { addCommonFlags, addExamples, addSweepFlags, type SweepFlags, sweepOptions } from '../flags.js';
+import { type Cell, formatLine } from '../output/table.js';
+import { type Report, runSearch } from '../run.js';
+
+interface HostsFlags extends SweepFlags {
+  method: HostsOptions['method'];
+  thorough?: boolean;
+}
+
+export function defineHosts(program: Command): void {
+  const command = program
+    .command('hosts')
+    .description('find the live hosts')
+    .argument('[target...]', 'addresses, subnets, ranges or host names (default: the local subnets)')
+    .addOption(
+      new Option('--method <method>', 'how to ask')
+        .choices(['auto', 'arp', 'icmp', 'neighbour', 'tcp'])
+        .default('auto'),
+    )
+    .option('--thorough', 'try more often, wait longer, and wait out what the system has cached')
+    .action((targets: string[], flags: HostsFlags) =>
+      runSearch('hosts', flags, async (context) => {
+        const { hosts } = await import('../../sweep/hosts.js');
+        const options = await sweepOptions(targets, flags, context);
+        return { events: hosts({ ...options, method: flags.method, thorough: flags.thorough }), report: hostsReport() };
+      }),
+    );
+  addExamples(addCommonFlags(addSweepFlags(command)), {
+    hosts: 'Every host on the local subnets',
+    'hosts 10.0.5.0/24 --exclude 10.0.5.1-9': 'Part of a subnet, which may lie behind a router',
+    'hosts --watch --json': 'Hosts as they come and go, for a script',
+  });
+}
+
+function hostsReport(): Report<HostsEvent> {
+  const hosts = new Map<string, HostEvent>();
+  const count = (unconfirmed: boolean): number =>
+    [...hosts.values()].filter(({ event }) => (event === 'host.unconfirmed') === unconfirmed).length;
+  return {
+    handle(event) {
+      if (!('address' in event)) return undefined;
+      if (event.event === 'host.lost') hosts.delete(event.address);
+      else hosts.set(event.address, event);
+      return formatLine(event.event.replace('host.', ''), ...cells(event));
+    },
+    table: () => ({
+      columns: ['ADDRESS', 'MAC', 'INTERFACE', 'VIA', 'RTT', 'NOTE'],
+      rows: sortByAddress(hosts.values(), ({ address }) => address).map((host) => [...cells(host), noteOn(host)]),
+    }),
+    counts: () => ({ hosts: count(false), unconfirmed: count(true) }),
+  };
+}
+
+function cells(host: HostEvent): Cell[] {
+  const rtt = host.rttMs === undefined ? undefined : `${host.rttMs.toFixed(1)}ms`;
+  return [host.address, host.mac, host.interface, host.via.join(','), rtt];
+}
+
+function noteOn({ self, event }: HostEvent): string | undefined {
+  if (self) return 'this host';
+  return event === 'host.unconfirmed' ? 'unconfirmed' : undefined;
+}

@@ -1,0 +1,95 @@
+// Flags that several commands share. They stay text until the command runs, so that a bad one is reported as any error is.
+import { type Command, Option } from 'commander';
+import type { InterfaceOptions } from '../network/interfaces.js';
+import type { ScopeOptions } from '../network/scope.js';
+import { parseDuration } from '../support/duration.js';
+import { LanscanError } from '../support/errors.js';
+import type { RunOptions } from '../support/event-stream.js';
+import type { JobContext } from './run.js';
+
+export interface CommonFlags {
+  json?: boolean;
+  interface?: string[];
+  address?: string;
+  timeout?: string;
+  watch?: boolean;
+  logLevel?: string;
+}
+
+export interface SweepFlags extends CommonFlags {
+  rate?: string;
+  exclude?: string[];
+  targets?: string;
+  interval?: string;
+}
+
+export const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'];
+
+export function repeatable(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+export function addCommonFlags(command: Command): Command {
+  return command
+    .option('--json', 'write one JSON event a line')
+    .option('-i, --interface <name>', 'use this interface (repeatable)', repeatable)
+    .option('--address <cidr>', "this host's address and prefix, where the system hides them")
+    .option('--timeout <duration>', 'stop after this long at the latest')
+    .addOption(new Option('--log-level <level>', 'log to standard error').choices(LOG_LEVELS));
+}
+
+export function addSweepFlags(command: Command): Command {
+  return command
+    .option('--targets <file>', 'read targets from a file, or - for standard input')
+    .option('--exclude <target>', 'leave these addresses out (repeatable)', repeatable)
+    .option('--rate <per-second>', 'most probes a second; 0 is unlimited (default: 2000)')
+    .option('--watch', 'keep looking, and report what comes and goes')
+    .option('--interval <duration>', 'the pause between the sweeps of --watch (default: 10s)');
+}
+
+/** Each example is a command line, and what it does. */
+export function addExamples(command: Command, examples: Record<string, string>): Command {
+  const lines = Object.entries(examples).map(([line, purpose]) => `  # ${purpose}\n  lanscan ${line}`.trimEnd());
+  return command.addHelpText('after', `\nExamples:\n${lines.join('\n')}`);
+}
+
+export function durationFlag(flag: string, text: string | undefined): number | undefined {
+  try {
+    return text === undefined ? undefined : parseDuration(text);
+  } catch (error) {
+    throw error instanceof LanscanError ? new LanscanError(error.code, `${flag}: ${error.message}`, error.hint) : error;
+  }
+}
+
+export function commonOptions(flags: CommonFlags, { signal, log }: JobContext): InterfaceOptions & RunOptions {
+  return {
+    interfaces: flags.interface,
+    address: flags.address,
+    timeoutMs: durationFlag('--timeout', flags.timeout),
+    signal,
+    log,
+  };
+}
+
+export async function sweepOptions(
+  targets: string[],
+  flags: SweepFlags,
+  context: JobContext,
+): Promise<ScopeOptions & RunOptions & { rate?: number; watch?: boolean; intervalMs?: number }> {
+  const listed =
+    flags.targets === undefined ? [] : await (await import('../network/targets.js')).readTargetsFile(flags.targets);
+  return {
+    ...commonOptions(flags, context),
+    targets: [...targets, ...listed],
+    exclude: flags.exclude,
+    rate: rateFlag(flags.rate),
+    watch: flags.watch,
+    intervalMs: durationFlag('--interval', flags.interval),
+  };
+}
+
+export function rateFlag(text: string | undefined): number | undefined {
+  if (text === undefined) return undefined;
+  if (/^\d+(\.\d+)?$/.test(text)) return Number(text);
+  throw new LanscanError('bad-rate', `--rate: "${text}" is not a rate`, 'Give probes a second, or 0 for no limit.');
+}

@@ -1,0 +1,51 @@
+import { Command, CommanderError } from 'commander';
+import { LanscanError } from '../support/errors.js';
+import { VERSION } from '../version.js';
+import { defineHosts } from './commands/hosts.js';
+import { defineInfo } from './commands/info.js';
+import { defineRespond } from './commands/respond.js';
+import { defineScan } from './commands/scan.js';
+import { Session } from './session.js';
+
+const COMMANDS = [defineScan, defineRespond, defineHosts, defineInfo];
+
+export function buildProgram(): Command {
+  const program = new Command('lanscan')
+    .description('What is on this network, and how do I reach it?')
+    .version(VERSION)
+    .exitOverride()
+    .configureOutput({ outputError: () => {} });
+  for (const define of COMMANDS) define(program);
+  return program;
+}
+
+export async function runProgram(args: string[]): Promise<void> {
+  const program = buildProgram();
+  try {
+    await program.parseAsync(args, { from: 'user' });
+  } catch (error) {
+    if (!(error instanceof CommanderError)) throw error;
+    if (error.exitCode === 0) return;
+    if (error.code === 'commander.help') process.exitCode = 2;
+    else reportMisuse(program, args, error);
+  }
+}
+
+/** Commander's complaints go out as every other error does, also in NDJSON. */
+function reportMisuse(program: Command, args: string[], error: CommanderError): void {
+  const command = program.commands.find((each) => each.name() === args[0])?.name();
+  const [cause = '', suggestion] = error.message.replace(/^error: /, '').split('\n');
+  const hint = [
+    suggestion?.replace(/^\((.*)\)$/, '$1'),
+    `See "${['lanscan', command, '--help'].filter(Boolean).join(' ')}".`,
+  ];
+  const session = new Session(command ?? 'lanscan', { json: args.includes('--json') });
+  session.fail(
+    new LanscanError(
+      'bad-usage',
+      cause.replace(/^./, (first) => first.toUpperCase()),
+      hint.join(' ').trim(),
+    ),
+  );
+  session.end({});
+}

@@ -1,0 +1,11 @@
+export type { ProgressEvent, ReadyEvent, StartEvent, WarningEvent } from './events.js';
+export { type InterfaceInfo, networkInfo } from './network/info.js';
+export type { InterfaceOptions } from './network/interfaces.js';
+export { LANScan, type LANScanEvents, type LANScanInfo } from './probe/lanscan-class.js';
+export type { OpenPort, PortEvent } from './probe/port-table.js';
+export { type RespondEvent, type RespondOptions, respond } from './probe/respond.js';
+export { type ScanEvent, type ScanOptions, scan } from './probe/scan.js';
+export { type ErrorCode, LanscanError } from './support/errors.js';
+export type { RunOptions } from './support/event-stream.js';
+export type { Host, HostEvent } from './sweep/host-table.js';
+export { type HostsEvent, type HostsOptions, hosts } from './sweep/hosts.js';

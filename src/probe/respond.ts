@@ -1,0 +1,71 @@
+import { createSocket, type Socket } from 'node:dgram';
+import type { ReadyEvent, StartEvent, WarningEvent } from '../events.js';
+import { chooseInterfaces, type InterfaceOptions, listInterfaces } from '../network/interfaces.js';
+import { hostRangeOf, inRange, toIpv4 } from '../network/ipv4.js';
+import { watchLinks } from '../network/link-watch.js';
+import { type Ports, parsePorts } from '../network/ports.js';
+import { linksOf, skippedWarnings } from '../network/scope.js';
+import { now } from '../support/clock.js';
+import { eventStream, type RunOptions } from '../support/event-stream.js';
+import { SenderLimit } from '../support/sender-limit.js';
+import { bindSocket } from '../support/udp.js';
+import { DEFAULT_PORTS, DEFAULT_PROBE, DEFAULT_REPLY, type Payload, payloadBytes } from './payload.js';
+
+/** A scan asks each port eight times at most, by broadcast and directly. */
+const REPLIES_PER_PORT = 10;
+
+export interface RespondOptions extends InterfaceOptions, RunOptions {
+  /** 48500-48503 by default. */
+  ports?: Ports;
+  /** The probe to answer: `RNLS` by default. */
+  payload?: Payload;
+  /** `RNLSOK` by default. */
+  reply?: Payload;
+}
+
+export interface ProbeAnsweredEvent {
+  event: 'probe.answered';
+  /** The sender. */
+  address: string;
+  /** The port that it probed. */
+  port: number;
+}
+
+export type RespondEvent = StartEvent | ReadyEvent | ProbeAnsweredEvent | WarningEvent;
+
+/** Answers the probes of `scan`, for senders on this host's own links, until it is stopped. */
+export function respond(options: RespondOptions = {}): AsyncIterable<RespondEvent> {
+  return eventStream(options, async (emit, signal) => {
+    const ports = parsePorts(options.ports ?? DEFAULT_PORTS);
+    const probe = payloadBytes(options.payload ?? DEFAULT_PROBE);
+    const reply = payloadBytes(options.reply ?? DEFAULT_REPLY);
+    const { chosen, skipped } = chooseInterfaces(await listInterfaces(options), options);
+    emit({ event: 'start', interfaces: chosen.map(({ name }) => name) });
+    skippedWarnings(skipped).forEach(emit);
+
+    let links = linksOf(chosen);
+    const isOnLink = (sender: string): boolean =>
+      sender === '127.0.0.1' ||
+      links.some((link) => inRange(hostRangeOf(toIpv4(link.address), link.prefix), toIpv4(sender)));
+    const limit = new SenderLimit(REPLIES_PER_PORT * ports.length, REPLIES_PER_PORT * ports.length);
+
+    const sockets: Socket[] = [];
+    try {
+      for (const port of ports) {
+        // Only a socket on the wildcard address hears broadcasts.
+        const socket = await bindSocket(createSocket('udp4'), port);
+        sockets.push(socket);
+        socket.on('message', (data, sender) => {
+          if (!data.equals(probe) || sender.port === 0 || !isOnLink(sender.address)) return;
+          if (!limit.allows(sender.address, now())) return;
+          socket.send(reply, sender.port, sender.address);
+          emit({ event: 'probe.answered', address: sender.address, port });
+        });
+      }
+      emit({ event: 'ready', ports });
+      await watchLinks(options, chosen, ({ interfaces }) => (links = linksOf(interfaces)), signal);
+    } finally {
+      for (const socket of sockets) socket.close();
+    }
+  });
+}

@@ -1,0 +1,51 @@
+/** Monotonic milliseconds, on the same scale in every thread. */
+export function now(): number {
+  const [seconds, nanoseconds] = process.hrtime();
+  return seconds * 1000 + nanoseconds / 1e6;
+}
+
+/** Resolves after the delay, or as soon as the signal aborts. It never rejects. */
+export function sleep(delayMs: number, signal?: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    const wake = (): void => {
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', wake);
+      resolve();
+    };
+    const timer = setTimeout(wake, signal?.aborted ? 0 : Math.max(0, delayMs));
+    signal?.addEventListener('abort', wake);
+  });
+}
+
+export function whenAborted(signal: AbortSignal): Promise<void> {
+  if (signal.aborted) return Promise.resolve();
+  return new Promise((resolve) => signal.addEventListener('abort', () => resolve(), { once: true }));
+}
+
+/** One timer that follows the next deadline of a state machine. */
+export class Alarm {
+  #cancel: (() => void) | undefined;
+
+  constructor(private readonly ring: () => void) {}
+
+  /** A deadline that has passed rings after pending input is read; `Infinity` never rings. */
+  set(deadline: number): void {
+    this.clear();
+    const delayMs = deadline - now();
+    if (delayMs <= 0) {
+      const immediate = setImmediate(this.ring);
+      this.#cancel = () => clearImmediate(immediate);
+    } else if (delayMs < Infinity) {
+      const timer = setTimeout(this.ring, Math.min(Math.ceil(delayMs), LONGEST_TIMER_MS));
+      this.#cancel = () => clearTimeout(timer);
+    }
+  }
+
+  clear(): void {
+    this.#cancel?.();
+    this.#cancel = undefined;
+  }
+}
+
+/** Node fires a longer timer at once. */
+export const LONGEST_TIMER_MS = 2 ** 31 - 1;

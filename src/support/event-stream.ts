@@ -1,0 +1,78 @@
+import { setMaxListeners } from 'node:events';
+import { checkDuration } from './duration.js';
+import { LanscanError } from './errors.js';
+
+/** The part of pino's logger that the engine uses. */
+export interface Logger {
+  debug(details: object, message: string): void;
+}
+
+export interface RunOptions {
+  /** Ends the stream, without an error, once sockets and workers are closed. So does leaving the loop. */
+  signal?: AbortSignal;
+  /** Ends the stream after this long at the latest. */
+  timeoutMs?: number;
+  log?: Logger;
+}
+
+export type Emit<Event> = (event: Event) => void;
+
+/** Twice what the largest sweep can report at once: only a reader that has stopped reaches it. */
+const MAX_UNREAD_EVENTS = 131_072;
+
+/**
+ * Turns a producer of events into an async iterable. The producer starts on the first read,
+ * and must release all that it holds and return once its signal aborts.
+ */
+export async function* eventStream<Event>(
+  options: RunOptions,
+  produce: (emit: Emit<Event>, signal: AbortSignal) => Promise<void>,
+): AsyncGenerator<Event, void, undefined> {
+  if (options.timeoutMs !== undefined) checkDuration(options.timeoutMs, 'The time-out');
+  if (options.signal?.aborted) return;
+
+  const stopping = new AbortController();
+  const stop = (): void => stopping.abort();
+  setMaxListeners(0, stopping.signal);
+  options.signal?.addEventListener('abort', stop);
+  const timer = options.timeoutMs === undefined ? undefined : setTimeout(stop, options.timeoutMs);
+
+  let unread: Event[] = [];
+  let wake: (() => void) | undefined;
+  let failure: { error: unknown } | undefined;
+  let finished = false;
+
+  const emit = (event: Event): void => {
+    if (unread.length < MAX_UNREAD_EVENTS) {
+      unread.push(event);
+    } else {
+      failure ??= { error: new LanscanError('slow-reader', 'Events were not read', 'Keep reading, or end the loop.') };
+      stop();
+    }
+    wake?.();
+  };
+  const producing = produce(emit, stopping.signal)
+    .catch((error: unknown) => {
+      failure ??= { error };
+    })
+    .finally(() => {
+      finished = true;
+      stop();
+      wake?.();
+    });
+
+  try {
+    while (!finished || unread.length > 0) {
+      if (unread.length === 0) await new Promise<void>((resolve) => (wake = resolve));
+      const batch = unread;
+      unread = [];
+      yield* batch;
+    }
+    if (failure) throw failure.error;
+  } finally {
+    clearTimeout(timer);
+    options.signal?.removeEventListener('abort', stop);
+    stop();
+    await producing;
+  }
+}

@@ -1,0 +1,51 @@
+import { LanscanError } from './errors.js';
+
+/** Broadcast floods hurt Wi-Fi, which sends them at its slowest rate. */
+export const DEFAULT_RATE = 2000;
+const MAX_BURST = 256;
+
+/** What a thread needs to draw on another thread's pacer. */
+export interface PacerShare {
+  rate: number;
+  memory: SharedArrayBuffer;
+}
+
+/**
+ * One budget of packets a second, for all senders in all threads. It is the generic cell rate
+ * algorithm, whose whole state is one number: the time up to which the budget is spent.
+ */
+export class Pacer {
+  readonly share: PacerShare;
+  readonly #spentUntilNs: BigInt64Array;
+  readonly #packetMs: number;
+  readonly #burstMs: number;
+
+  /** A rate of 0 is unlimited. */
+  constructor(rate: number = DEFAULT_RATE, memory: SharedArrayBuffer = new SharedArrayBuffer(8)) {
+    if (!(rate >= 0 && rate < Infinity)) {
+      throw new LanscanError('bad-rate', `${rate} is not a rate`, 'Give probes a second, or 0 for no limit.');
+    }
+    this.share = { rate, memory };
+    this.#spentUntilNs = new BigInt64Array(memory);
+    this.#packetMs = rate === 0 ? 0 : 1000 / rate;
+    // The burst shrinks with the rate, so that a gentle sweep is gentle from its first packet.
+    this.#burstMs = (Math.min(MAX_BURST, Math.ceil((rate * MAX_BURST) / DEFAULT_RATE)) - 1) * this.#packetMs;
+  }
+
+  /** Spends the budget for some packets, if it is time for the first of them. */
+  take(now: number, packets = 1): boolean {
+    while (this.#packetMs > 0) {
+      const seen = Atomics.load(this.#spentUntilNs, 0);
+      const spentUntil = Number(seen) / 1e6;
+      if (now < spentUntil - this.#burstMs) return false;
+      const next = BigInt(Math.floor((Math.max(spentUntil, now) + packets * this.#packetMs) * 1e6));
+      if (Atomics.compareExchange(this.#spentUntilNs, 0, seen, next) === seen) break;
+    }
+    return true;
+  }
+
+  /** When `take` will next succeed. */
+  readyAt(): number {
+    return Number(Atomics.load(this.#spentUntilNs, 0)) / 1e6 - this.#burstMs;
+  }
+}

@@ -1,0 +1,21 @@
+/** Source addresses can be forged, so the senders that are remembered need a limit too. */
+const MAX_SENDERS = 4096;
+
+/** A token bucket for each sender. The sender that has been quiet for longest is forgotten first. */
+export class SenderLimit {
+  readonly #buckets = new Map<string, { tokens: number; countedAt: number }>();
+
+  constructor(
+    private readonly perSecond: number,
+    private readonly burst: number,
+  ) {}
+
+  allows(sender: string, now: number): boolean {
+    const { tokens, countedAt } = this.#buckets.get(sender) ?? { tokens: this.burst, countedAt: now };
+    const available = Math.min(this.burst, tokens + ((now - countedAt) * this.perSecond) / 1000);
+    this.#buckets.delete(sender);
+    this.#buckets.set(sender, { tokens: available >= 1 ? available - 1 : available, countedAt: now });
+    if (this.#buckets.size > MAX_SENDERS) this.#buckets.delete(this.#buckets.keys().next().value as string);
+    return available >= 1;
+  }
+}

@@ -1,0 +1,30 @@
+import type { Socket } from 'node:dgram';
+import { LanscanError, messageOf, systemCode } from './errors.js';
+
+/** Binds a socket, or closes it and says why not. Later errors concern single datagrams, and are dropped. */
+export function bindSocket(socket: Socket, port = 0, address?: string): Promise<Socket> {
+  return new Promise((resolve, reject) => {
+    const fail = (error: Error): void => {
+      socket.close();
+      reject(listenError(error, `UDP port ${port}`));
+    };
+    socket.on('error', () => {});
+    socket.once('error', fail);
+    socket.bind({ port, address, exclusive: true }, () => resolve(socket.off('error', fail)));
+  });
+}
+
+/** Explains why a UDP or TCP socket could not take its port. */
+export function listenError(error: unknown, port: string): LanscanError {
+  switch (systemCode(error)) {
+    case 'EADDRINUSE':
+      return new LanscanError('port-in-use', `${port} is in use`, 'Stop the program that holds it, or choose another.');
+    case 'EACCES':
+      return new LanscanError('not-permitted', `${port} is not permitted`, 'Ports below 1024 need root.');
+    case 'EMFILE':
+    case 'ENFILE':
+      return new LanscanError('not-permitted', 'Too many sockets are open', 'Use fewer ports, or raise "ulimit -n".');
+    default:
+      return new LanscanError('no-network', `Cannot open ${port}: ${messageOf(error)}`, 'Check the address.');
+  }
+}

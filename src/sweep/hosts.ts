@@ -1,0 +1,86 @@
+import { type ProgressEvent, type StartEvent, type WarningEvent, warning } from '../events.js';
+import { describeSegment, requireSegments, resolveScope, type Scope, type ScopeOptions } from '../network/scope.js';
+import { now, sleep } from '../support/clock.js';
+import { checkDuration } from '../support/duration.js';
+import { LanscanError } from '../support/errors.js';
+import { eventStream, type RunOptions } from '../support/event-stream.js';
+import { Pacer } from '../support/pacer.js';
+import { type HostEvent, HostTable } from './host-table.js';
+import type { SweepMethod } from './prober.js';
+import { type SweepListener, sweep } from './sweep.js';
+
+export const METHODS = ['auto', 'arp', 'icmp', 'neighbour', 'tcp'] as const;
+export const DEFAULT_WATCH_INTERVAL_MS = 10_000;
+
+export interface HostsOptions extends ScopeOptions, RunOptions {
+  method?: SweepMethod | 'auto';
+  /** Probes a second: 2,000 by default, and 0 for no limit. */
+  rate?: number;
+  /** Tries more often and waits longer, and waits until the kernel has tested what it had cached. */
+  thorough?: boolean;
+  /** Sweeps again and again, and reports the hosts that come and go. */
+  watch?: boolean;
+  /** The pause between the sweeps of `watch`. */
+  intervalMs?: number;
+}
+
+export type HostsEvent = StartEvent | HostEvent | ProgressEvent | WarningEvent;
+
+/** Finds the live hosts, and reports each as it answers. */
+export function hosts(options: HostsOptions = {}): AsyncIterable<HostsEvent> {
+  return eventStream(options, async (emit, signal) => {
+    const { method = 'auto', thorough, watch, log } = options;
+    if (!METHODS.includes(method)) {
+      throw new LanscanError('bad-usage', `"${method}" is not a method`, `Choose one of ${METHODS.join(', ')}.`);
+    }
+    const intervalMs = checkDuration(options.intervalMs ?? DEFAULT_WATCH_INTERVAL_MS, 'The interval');
+    const pacer = new Pacer(options.rate);
+    let scope = await resolveScope(options);
+    emit({ event: 'start', interfaces: scope.interfaces.map(({ name }) => name) });
+    scope.warnings.forEach(emit);
+    const ipv6 = !scope.explicit && (method === 'auto' || method === 'icmp');
+    if (!(ipv6 && scope.interfaces.some((each) => each.ipv6.length > 0))) requireSegments(scope);
+
+    const table = new HostTable();
+    const isNewWarning = onceEach();
+    let foundOthers = false;
+    const listener: SweepListener = {
+      onSighting(sighting) {
+        foundOthers ||= !sighting.unconfirmed && (scope.explicit || sighting.via !== 'local');
+        const event = table.handleSighting(sighting, now());
+        if (event) emit(event);
+      },
+      onEvent: (event) => (event.event === 'progress' || isNewWarning(event)) && emit(event),
+    };
+
+    for (let trustedSince: number | undefined; !signal.aborted; ) {
+      const startedAt = now();
+      const methods = await sweep(scope, { pacer, method, thorough, ipv6, trustedSince, log }, listener, signal);
+      if (signal.aborted) return;
+      if (!foundOthers && trustedSince === undefined) emit(nothingFound(scope, methods));
+      if (!watch) return;
+      table.handleSweepEnd(startedAt, now()).forEach(emit);
+      trustedSince = startedAt;
+      await sleep(intervalMs, signal);
+      // An interface or a name that has gone for now is no reason to stop watching.
+      scope = await resolveScope(options).catch(() => ({ ...scope, segments: [], interfaces: [] }));
+    }
+  });
+}
+
+const MAX_REMEMBERED_WARNINGS = 1024;
+
+/** Returns a test that passes each warning once, so that repeated sweeps do not repeat themselves. */
+export function onceEach(): (event: WarningEvent) => boolean {
+  const seen = new Set<string>();
+  return ({ message }) => !seen.has(message) && seen.size < MAX_REMEMBERED_WARNINGS && Boolean(seen.add(message));
+}
+
+function nothingFound(scope: Scope, methods: SweepMethod[]): WarningEvent {
+  const where = scope.segments.map(describeSegment).join(', ') || 'the IPv6 link';
+  return warning(
+    'nothing-found',
+    `No other host answered. Tried ${methods.join(', ') || 'what is permitted'} for ${where}`,
+    'Try --thorough, or another interface with -i. A guest Wi-Fi network may keep its clients apart.',
+  );
+}

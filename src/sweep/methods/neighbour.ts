@@ -1,0 +1,134 @@
+import { createSocket, type Socket } from 'node:dgram';
+import { AddressSet } from '../../network/address-set.js';
+import { formatIpv4, type Ipv4 } from '../../network/ipv4.js';
+import { type NeighbourTable, openNeighbourTable } from '../../platform/neighbour-table.js';
+import { now, sleep } from '../../support/clock.js';
+import { neighbourWindow, type Prober, type ProberContext, type Sighting } from '../prober.js';
+import { openIcmp } from './icmp.js';
+import { NeighbourLedger } from './neighbour-ledger.js';
+import { SocketRing } from './socket-ring.js';
+import { openTcp } from './tcp.js';
+
+const DISCARD_PORT = 9; // RFC 863
+const READ_EVERY_MS = { direct: 20, byTool: 150 };
+/** How often, and how far apart, a host that only the cache knows is asked directly. */
+const CHALLENGES = 4;
+const CHALLENGE_EVERY_MS = 90;
+/** Linux trusts an entry for up to 45 s, and then takes 8 s to test it (arp(7)). */
+const LONGEST_DOUBT_MS = 60_000;
+
+/** A datagram makes the kernel send ARP for us, and its neighbour table shows who answered. No root is needed. */
+export async function openNeighbour(context: ProberContext): Promise<Prober> {
+  const { link } = context.pass;
+  if (!link) throw new Error('it reaches only hosts on the same Ethernet or Wi-Fi link');
+  const table = openNeighbourTable(link.interface.name, 4);
+  const prober = new NeighbourProber(context, table);
+  if (await prober.start()) return prober;
+  prober.close();
+  throw new Error('the system hides its neighbour table');
+}
+
+class NeighbourProber implements Prober {
+  readonly repeats = { tries: 3, intervalMs: 1000 }; // mcast_solicit and retrans_time_ms in arp(7)
+  readonly window: Prober['window'];
+  readonly conclusive: boolean;
+  readonly #ledger: NeighbourLedger;
+  readonly #sockets = new SocketRing(openPokingSocket);
+  readonly #challenges = new Map<Ipv4, { count: number; nextAt: number }>();
+  readonly #closing = new AbortController();
+  readonly #witnessContext: ProberContext;
+  readonly #tcp: ReturnType<typeof openTcp>;
+  #echo: Prober | undefined;
+
+  constructor(
+    private readonly context: ProberContext,
+    private readonly table: NeighbourTable,
+  ) {
+    this.window = neighbourWindow(context.pass);
+    this.conclusive = table.direct;
+    this.#ledger = new NeighbourLedger(new AddressSet(context.pass.ranges), context.pass.trustedSince);
+    this.#witnessContext = {
+      ...context,
+      onAnswer: (address, via) => context.onAnswer(address, via, this.#ledger.handleOtherAnswer(address)),
+    };
+    this.#tcp = openTcp(this.#witnessContext);
+  }
+
+  async start(): Promise<boolean> {
+    if (!(await this.#read())) return false;
+    this.#echo = await openIcmp(this.#witnessContext).catch(() => undefined);
+    void this.#keepReading();
+    return true;
+  }
+
+  probe(address: Ipv4): boolean {
+    this.#poke(address);
+    if (this.#ledger.doubts.has(address)) this.#challenges.set(address, { count: 0, nextAt: 0 });
+    return true;
+  }
+
+  /** The kernel sends no ARP for a resolved address, so loss is measured one layer up. */
+  check(address: Ipv4): boolean {
+    return this.#echo ? this.#echo.probe(address) : this.#tcp.check(address);
+  }
+
+  async settle(signal: AbortSignal): Promise<Sighting[]> {
+    await this.#read();
+    const { doubts } = this.#ledger;
+    // Traffic makes the kernel test an old entry, but only a table with ages shows the result.
+    const testable = (): Ipv4[] =>
+      [...doubts].flatMap(([address, row]) => (row.confirmedAgoMs === undefined ? [] : address));
+    const giveUpAt = this.context.pass.thorough ? now() + LONGEST_DOUBT_MS : 0;
+    while (testable().length > 0 && now() < giveUpAt && !signal.aborted) {
+      for (const address of testable()) if (this.context.pacer.take(now())) this.#poke(address);
+      await sleep(this.repeats.intervalMs, signal);
+    }
+    return [...doubts.values()].map(({ address, mac }) => ({ address, mac, via: 'neighbour', unconfirmed: true }));
+  }
+
+  close(): void {
+    this.#closing.abort();
+    for (const part of [this.#sockets, this.#echo, this.#tcp, this.table]) part?.close();
+  }
+
+  #poke(address: Ipv4): void {
+    this.#sockets.next().send('\n', DISCARD_PORT, formatIpv4(address));
+  }
+
+  async #read(): Promise<boolean> {
+    const readAt = now();
+    const rows = await this.table.read();
+    if (!rows || this.#closing.signal.aborted) return false;
+    for (const [address, mac] of this.#ledger.handleTable(rows, readAt))
+      this.context.onAnswer(address, 'neighbour', mac);
+    return true;
+  }
+
+  async #keepReading(): Promise<void> {
+    const { signal } = this.#closing;
+    while (!signal.aborted) {
+      this.#challenge();
+      await sleep(READ_EVERY_MS[this.table.direct ? 'direct' : 'byTool'], signal);
+      if (!signal.aborted) await this.#read();
+    }
+  }
+
+  /** Echo and TCP take turns, since a network or a host may drop either. */
+  #challenge(): void {
+    for (const [address, challenge] of this.#challenges) {
+      if (challenge.count >= CHALLENGES || !this.#ledger.doubts.has(address)) {
+        this.#challenges.delete(address);
+      } else if (challenge.nextAt <= now() && this.context.pacer.take(now())) {
+        if (challenge.count % 2 === 0) this.check(address);
+        else this.#tcp.check(address);
+        challenge.count += 1;
+        challenge.nextAt = now() + CHALLENGE_EVERY_MS;
+      }
+    }
+  }
+}
+
+function openPokingSocket(): Socket {
+  // Whether the datagram arrives is of no interest: only the ARP exchange before it is.
+  return createSocket('udp4').on('error', () => {});
+}

@@ -1,0 +1,79 @@
+import { availableParallelism } from 'node:os';
+import { Worker } from 'node:worker_threads';
+import type { Pacer } from '../support/pacer.js';
+import type { AllNodesPass } from './methods/all-nodes.js';
+import type { Pass } from './prober.js';
+import type { PassListener, PassResult } from './run-pass.js';
+import type { FromWorker, ToWorker } from './worker.js';
+
+/** A thread costs 40 ms and 10 MB, which pays only for this many addresses, sent this fast. */
+const ADDRESSES_PER_WORKER = 8192;
+const RATE_PER_WORKER = 10_000;
+const MAX_WORKERS = 4;
+
+interface Job {
+  listener: PassListener;
+  resolve(result: PassResult): void;
+  reject(error: unknown): void;
+}
+
+export function workersFor(addresses: number, rate: number, processors = availableParallelism()): number {
+  const forRate = rate === 0 ? Infinity : Math.ceil(rate / RATE_PER_WORKER);
+  return Math.max(1, Math.min(Math.floor(addresses / ADDRESSES_PER_WORKER), forRate, processors, MAX_WORKERS));
+}
+
+/** Threads that each run any number of passes at once, on one shared budget of packets. */
+export class WorkerPool {
+  readonly #workers: Worker[];
+  readonly #exits: Promise<unknown>[];
+  readonly #jobs = new Map<number, Job>();
+  #nextId = 0;
+  #failure: Error | undefined;
+  #closed = false;
+
+  constructor(
+    readonly size: number,
+    private readonly pacer: Pacer,
+  ) {
+    // The caller's flags, such as a loader or --input-type, are not meant for this file.
+    const start = (): Worker => new Worker(new URL('./sweep-worker.js', import.meta.url), { execArgv: [] });
+    this.#workers = Array.from({ length: size }, start);
+    this.#exits = this.#workers.map((worker) => new Promise((resolve) => worker.once('exit', resolve)));
+    for (const worker of this.#workers) {
+      worker.on('message', (message: FromWorker) => this.#handle(message));
+      worker.on('error', (error) => {
+        this.#failure = error;
+        for (const job of this.#jobs.values()) job.reject(error);
+      });
+    }
+  }
+
+  run(pass: Pass | AllNodesPass, listener: PassListener): Promise<PassResult> {
+    if (this.#failure) return Promise.reject(this.#failure);
+    if (this.#closed) return Promise.resolve({ conclusive: false });
+    const id = this.#nextId++;
+    return new Promise((resolve, reject) => {
+      this.#jobs.set(id, { listener, resolve, reject });
+      this.#workers[id % this.size]?.postMessage({ id, pass, pacer: this.pacer.share } satisfies ToWorker);
+    });
+  }
+
+  /** Ends the running passes early, and waits until every thread has gone. */
+  async close(): Promise<void> {
+    this.#closed = true;
+    for (const worker of this.#workers) worker.postMessage('stop' satisfies ToWorker);
+    await Promise.all(this.#exits);
+  }
+
+  #handle(message: FromWorker): void {
+    const job = this.#jobs.get(message.id);
+    if ('sighting' in message) {
+      job?.listener.onSighting(message.sighting);
+    } else if ('progress' in message) {
+      job?.listener.onProgress(...message.progress);
+    } else {
+      this.#jobs.delete(message.id);
+      job?.resolve(message.result);
+    }
+  }
+}

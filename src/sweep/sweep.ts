@@ -1,0 +1,229 @@
+import { type ProgressEvent, type WarningEvent, warning } from '../events.js';
+import { AddressSet } from '../network/address-set.js';
+import { toIpv4 } from '../network/ipv4.js';
+import { withZone } from '../network/ipv6.js';
+import { describeSegment, type Link, type Scope, type Segment } from '../network/scope.js';
+import type { NetworkInterface } from '../platform/types.js';
+import { Alarm, now } from '../support/clock.js';
+import { LanscanError } from '../support/errors.js';
+import type { Logger } from '../support/event-stream.js';
+import { loadKoffi } from '../support/native.js';
+import type { Pacer } from '../support/pacer.js';
+import { MacReview } from './mac-review.js';
+import { WorkerPool, workersFor } from './pool.js';
+import type { Pass, Sighting, SweepMethod } from './prober.js';
+import type { PassListener, PassResult } from './run-pass.js';
+
+const LINK_METHODS: SweepMethod[] = ['arp', 'neighbour', 'icmp', 'tcp'];
+const ROUTED_METHODS: SweepMethod[] = ['icmp', 'tcp'];
+/** Fewer addresses than this may well all be in use. */
+const SUSPICIOUSLY_FULL = 64;
+const MAX_DUPLICATE_WARNINGS = 16;
+
+const REMEDIES: Record<SweepMethod, string> = {
+  arp: 'It needs Linux, root or CAP_NET_RAW, and hosts on the same link.',
+  icmp: 'It needs root, or: sysctl -w net.ipv4.ping_group_range="0 2147483647".',
+  neighbour: 'It needs hosts on the same link, and a system that shows its neighbour table.',
+  tcp: '',
+};
+
+export interface SweepSettings {
+  pacer: Pacer;
+  method?: SweepMethod | 'auto';
+  waitMs?: number;
+  thorough?: boolean;
+  ipv6?: boolean;
+  /** When the sweep before this one began. What the kernel has confirmed since then counts as an answer. */
+  trustedSince?: number;
+  log?: Logger;
+}
+
+export interface HostSighting extends Sighting {
+  interface?: string;
+}
+
+export interface SweepListener {
+  onSighting(sighting: HostSighting): void;
+  onEvent(event: WarningEvent | ProgressEvent): void;
+}
+
+/** Looks once for the hosts of a scope, and returns the methods that it could use. */
+export async function sweep(
+  scope: Scope,
+  settings: SweepSettings,
+  listener: SweepListener,
+  signal: AbortSignal,
+): Promise<SweepMethod[]> {
+  if (signal.aborted) return [];
+  const addresses = scope.segments.reduce((sum, segment) => sum + segment.addresses.size, 0);
+  const pool = new WorkerPool(workersFor(addresses, settings.pacer.share.rate), settings.pacer);
+  const stop = (): void => void pool.close();
+  signal.addEventListener('abort', stop);
+  try {
+    const run = new SweepRun(scope, settings, listener, pool, signal);
+    await Promise.all([
+      ...scope.segments.map((segment) => run.sweepSegment(segment)),
+      ...(settings.ipv6 ? scope.interfaces.map((each) => run.askAllNodes(each)) : []),
+    ]);
+    return [...run.methodsUsed];
+  } finally {
+    signal.removeEventListener('abort', stop);
+    await pool.close();
+  }
+}
+
+/** Chooses the methods for each segment, and weighs what they report. */
+class SweepRun {
+  readonly methodsUsed = new Set<SweepMethod>();
+  readonly #progress = new Map<object, { done: number; total: number }>();
+  readonly #startedAt = now();
+
+  constructor(
+    private readonly scope: Scope,
+    private readonly settings: SweepSettings,
+    private readonly listener: SweepListener,
+    private readonly pool: WorkerPool,
+    private readonly signal: AbortSignal,
+  ) {}
+
+  async sweepSegment(segment: Segment): Promise<void> {
+    const report = (sighting: Sighting): void =>
+      this.listener.onSighting({ ...sighting, interface: segment.link?.interface.name });
+    const addresses = segment.addresses.without(this.#reportOwnAddresses(segment.addresses));
+    const link = usesArp(segment.link) ? segment.link : undefined;
+    const { method = 'auto' } = this.settings;
+    const methods = method === 'auto' ? (link ? LINK_METHODS : ROUTED_METHODS) : [method];
+
+    const review = new MacReview();
+    const alarm = new Alarm(() => {
+      review.poll(now()).forEach(report);
+      alarm.set(review.deadline());
+    });
+    const silent = await this.#tryMethods(methods, { addresses, link }, (sighting) => {
+      const wasIdle = review.deadline() === Infinity;
+      review.handleSighting(sighting, now());
+      if (wasIdle) alarm.set(review.deadline());
+    }).finally(() => alarm.clear());
+
+    const { sound, proxies, duplicates } = review.finish();
+    sound.forEach(report);
+    for (const { address, macs } of duplicates.slice(0, MAX_DUPLICATE_WARNINGS)) {
+      const hint = 'Two hosts share the address, or one host has two interfaces on this link.';
+      this.listener.onEvent(warning('duplicate-address', `${address} answers from ${macs.join(' and ')}`, hint));
+    }
+    for (const { mac, count, doubtful } of proxies) {
+      const hint = 'Those addresses count as hosts only if they answer ICMP or TCP too.';
+      this.listener.onEvent(warning('proxy-arp', `${mac} answers ARP for ${count} addresses`, hint));
+      await this.#lookBehindProxy(doubtful, link, report);
+    }
+    const isFull = addresses.size >= SUSPICIOUSLY_FULL && silent.size === 0;
+    if (isFull && proxies.length === 0 && segment.link?.interface.kind !== 'loopback') {
+      const hint = 'A firewall or proxy on the way may be answering in their place.';
+      this.listener.onEvent(warning('everything-answers', `Every one of ${describeSegment(segment)} answered`, hint));
+    }
+  }
+
+  async askAllNodes(networkInterface: NetworkInterface): Promise<void> {
+    const { name, mac, zone, ipv6, kind } = networkInterface;
+    if (ipv6.length === 0 || kind === 'loopback') return;
+    for (const { address } of ipv6) {
+      this.listener.onSighting({ address: withZone(address, zone), via: 'local', mac, interface: name });
+    }
+    const result = await this.pool.run(
+      { method: 'all-nodes', interface: networkInterface, waitMs: this.settings.waitMs },
+      { onSighting: (sighting) => this.listener.onSighting({ ...sighting, interface: name }), onProgress: () => {} },
+    );
+    this.settings.log?.debug({ method: 'all-nodes', interface: name, ...result }, 'sweep pass ended');
+  }
+
+  #reportOwnAddresses(addresses: AddressSet): AddressSet {
+    const own = this.scope.ownAddresses.filter(({ address }) => addresses.has(toIpv4(address)));
+    for (const { address, interface: owner } of own) {
+      this.listener.onSighting({ address, via: 'local', mac: owner.mac, interface: owner.name });
+    }
+    return AddressSet.of(own.map(({ address }) => toIpv4(address)));
+  }
+
+  async #lookBehindProxy(
+    doubtful: Sighting[],
+    link: Link | undefined,
+    report: (sighting: Sighting) => void,
+  ): Promise<void> {
+    const addresses = AddressSet.of(doubtful.map(({ address }) => toIpv4(address)));
+    const silent = await this.#tryMethods(ROUTED_METHODS, { addresses, link }, report);
+    for (const { address, via } of doubtful) {
+      if (silent.has(toIpv4(address))) report({ address, via, unconfirmed: true });
+    }
+  }
+
+  /** Goes down the list until a method has had answers or is conclusive. Returns the addresses that stayed silent. */
+  async #tryMethods(
+    methods: SweepMethod[],
+    segment: Segment,
+    onSighting: (sighting: Sighting) => void,
+  ): Promise<AddressSet> {
+    const answered = new Set<number>();
+    let silent = segment.addresses;
+    for (const method of methods) {
+      if (silent.size === 0 || this.signal.aborted) break;
+      const results = await this.#runShards(method, { ...segment, addresses: silent }, (sighting) => {
+        if (!sighting.unconfirmed) answered.add(toIpv4(sighting.address));
+        onSighting(sighting);
+      });
+      silent = segment.addresses.without(AddressSet.of(answered));
+
+      const refusal = results.find((result) => 'refused' in result);
+      if (refusal && methods.length === 1) {
+        const hint = `${REMEDIES[method]} Without --method, lanscan takes the best one that is permitted.`;
+        throw new LanscanError('not-permitted', `The ${method} method cannot be used: ${refusal.refused}`, hint);
+      }
+      if (refusal) continue;
+      this.methodsUsed.add(method);
+      if (results.every((result) => 'conclusive' in result && result.conclusive)) break;
+      if (answered.size > 0 && !this.settings.thorough) break;
+    }
+    return silent;
+  }
+
+  async #runShards(
+    method: SweepMethod,
+    segment: Segment,
+    onSighting: (sighting: Sighting) => void,
+  ): Promise<PassResult[]> {
+    const { waitMs, thorough, trustedSince = this.#startedAt, pacer, log } = this.settings;
+    // Only ARP is limited by the processor. The other methods wait on their window.
+    const shards = segment.addresses.split(method === 'arp' ? this.pool.size : 1);
+    const share = 1 / Math.max(1, this.scope.segments.filter(({ link }) => usesArp(link)).length);
+
+    return Promise.all(
+      shards.map(async ({ ranges }) => {
+        const pass: Pass = { method, ranges, link: segment.link, waitMs, thorough, trustedSince, share };
+        const listener: PassListener = { onSighting, onProgress: (done, total) => this.#report(pass, done, total) };
+        let result = await this.pool.run(pass, listener);
+        if (method === 'icmp' && 'refused' in result && !loadKoffi()) {
+          const [{ runPass }, { openNetPing }] = await Promise.all([
+            import('./run-pass.js'),
+            import('./methods/net-ping.js'),
+          ]);
+          result = await runPass(pass, openNetPing, pacer, listener, this.signal);
+        }
+        const progress = this.#progress.get(pass);
+        if (progress && !this.signal.aborted) this.#report(pass, progress.total, progress.total);
+        log?.debug({ method, segment: describeSegment(segment), ...result }, 'sweep pass ended');
+        return result;
+      }),
+    );
+  }
+
+  #report(pass: Pass, done: number, total: number): void {
+    this.#progress.set(pass, { done, total });
+    const sum = (key: 'done' | 'total'): number =>
+      [...this.#progress.values()].reduce((all, each) => all + each[key], 0);
+    this.listener.onEvent({ event: 'progress', step: 'sweep', done: sum('done'), total: sum('total') });
+  }
+}
+
+/** Android hides the MAC of a LAN interface, and tunnels have none. */
+export function usesArp(link: Link | undefined): boolean {
+  return link !== undefined && (link.interface.kind === 'lan' || link.interface.mac !== undefined);
+}

@@ -1,0 +1,49 @@
+// A sweep's thread. Probes keep their pace here while the main thread loads or draws a user interface.
+import { setMaxListeners } from 'node:events';
+import { type MessagePort, parentPort } from 'node:worker_threads';
+import { Pacer, type PacerShare } from '../support/pacer.js';
+import { type AllNodesPass, runAllNodes } from './methods/all-nodes.js';
+import { openArp } from './methods/arp.js';
+import { openIcmp } from './methods/icmp.js';
+import { openNeighbour } from './methods/neighbour.js';
+import { openTcp } from './methods/tcp.js';
+import type { OpenProber, Pass, Sighting, SweepMethod } from './prober.js';
+import { type PassListener, type PassResult, runPass } from './run-pass.js';
+
+export type ToWorker = { id: number; pass: Pass | AllNodesPass; pacer: PacerShare } | 'stop';
+export type FromWorker = { id: number } & (
+  | { sighting: Sighting }
+  | { progress: [done: number, total: number] }
+  | { result: PassResult }
+);
+
+const PROBERS: Record<SweepMethod, OpenProber> = {
+  arp: openArp,
+  icmp: openIcmp,
+  neighbour: openNeighbour,
+  tcp: openTcp,
+};
+
+const port = parentPort as MessagePort;
+const post = (message: FromWorker): void => port.postMessage(message);
+const stopping = new AbortController();
+setMaxListeners(0, stopping.signal);
+
+port.on('message', async (message: ToWorker) => {
+  if (message === 'stop') {
+    // Each pass closes its own sockets, and the thread ends with the last.
+    stopping.abort();
+    port.unref();
+    return;
+  }
+  const { id, pass } = message;
+  const pacer = new Pacer(message.pacer.rate, message.pacer.memory);
+  const listener: PassListener = {
+    onSighting: (sighting) => post({ id, sighting }),
+    onProgress: (done, total) => post({ id, progress: [done, total] }),
+  };
+  const result = await (pass.method === 'all-nodes'
+    ? runAllNodes(pass, pacer, listener, stopping.signal)
+    : runPass(pass, PROBERS[pass.method], pacer, listener, stopping.signal));
+  post({ id, result });
+});
