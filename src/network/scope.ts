@@ -3,6 +3,7 @@ import type { InterfaceAddress, NetworkInterface } from '../platform/types.js';
 import { LanscanError } from '../support/errors.js';
 import { plural } from '../support/text.js';
 import { AddressSet } from './address-set.js';
+import { UNNAMED_INTERFACE } from './interface-kind.js';
 import { chooseInterfaces, type InterfaceOptions, listInterfaces } from './interfaces.js';
 import { formatIpv4, formatSubnet, hostRangeOf, isPrivate, parseIpv4, subnetOf, toIpv4 } from './ipv4.js';
 
@@ -57,6 +58,10 @@ export function planScope(
 ): Scope {
   const { chosen, skipped } = chooseInterfaces(all, options);
   const warnings = targets ? [] : skippedWarnings(skipped);
+  if (!targets && !options.address && chosen.some(({ name }) => name === UNNAMED_INTERFACE)) {
+    const hint = "If that is wrong, give this host's address and prefix with --address.";
+    warnings.push(warning('subnet-guessed', 'The system hides its interfaces, so a /24 is assumed', hint));
+  }
   // A named target is wanted wherever it lies, even on a link that is otherwise left alone.
   const usable = targets && !options.interfaces?.length ? new Set([...chosen, ...all]) : chosen;
   const links = linksOf([...usable]);

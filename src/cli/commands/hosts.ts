@@ -3,7 +3,7 @@ import { sortByAddress } from '../../network/address-order.js';
 import type { HostEvent } from '../../sweep/host-table.js';
 import type { HostsEvent, HostsOptions } from '../../sweep/hosts.js';
 import { addCommonFlags, addExamples, addSweepFlags, type SweepFlags, sweepOptions } from '../flags.js';
-import { type Cell, formatLine } from '../output/table.js';
+import { type Cell, formatLine, type Table } from '../output/table.js';
 import { type Report, runSearch } from '../run.js';
 
 interface HostsFlags extends SweepFlags {
@@ -47,11 +47,29 @@ function hostsReport(): Report<HostsEvent> {
       else hosts.set(event.address, event);
       return formatLine(event.event.replace('host.', ''), ...cells(event));
     },
-    table: () => ({
-      columns: ['ADDRESS', 'MAC', 'INTERFACE', 'VIA', 'RTT', 'NOTE'],
-      rows: sortByAddress(hosts.values(), ({ address }) => address).map((host) => [...cells(host), noteOn(host)]),
-    }),
+    table: () => hostsTable([...hosts.values()]),
     counts: () => ({ hosts: count(false), unconfirmed: count(true) }),
+  };
+}
+
+/** An IPv6 address joins the row of the IPv4 address with its MAC, so that a host is one row. */
+function hostsTable(hosts: HostEvent[]): Table {
+  const rows: { host: HostEvent; ipv6: string[] }[] = [];
+  const byMac = new Map<string, (typeof rows)[number]>();
+  for (const host of sortByAddress(hosts, ({ address }) => address)) {
+    const key = `${host.mac} ${host.interface}`;
+    const earlier = host.mac && byMac.get(key);
+    if (earlier && host.address.includes(':')) {
+      earlier.ipv6.push(host.address);
+    } else {
+      const row = { host, ipv6: [] };
+      rows.push(row);
+      if (!earlier) byMac.set(key, row);
+    }
+  }
+  return {
+    columns: ['ADDRESS', 'MAC', 'INTERFACE', 'VIA', 'RTT', 'IPV6', 'NOTE'],
+    rows: rows.map(({ host, ipv6 }) => [...cells(host), ipv6.join(','), noteOn(host)]),
   };
 }
 
