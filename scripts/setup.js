@@ -18,3 +18,4 @@ if (
 }
 
 await import('./build.js');
+await import('./mend-git-install.js');
