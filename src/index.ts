@@ -1,4 +1,11 @@
 export type { ProgressEvent, ReadyEvent, StartEvent, WarningEvent } from './events.js';
+export { type BrowseEvent, type BrowseOptions, browse } from './mdns/browse.js';
+export type { TypeEvent } from './mdns/query/browser.js';
+export type { NameEvent } from './mdns/query/name-watch.js';
+export type { Service, ServiceEvent } from './mdns/query/service-tracker.js';
+export { type RegisterEvent, type RegisterOptions, type Registration, register } from './mdns/register.js';
+export { type ResolveEvent, type ResolveOptions, resolve } from './mdns/resolve.js';
+export type { Txt, TxtInput } from './mdns/txt.js';
 export { type InterfaceInfo, networkInfo } from './network/info.js';
 export type { InterfaceOptions } from './network/interfaces.js';
 export { LANScan, type LANScanEvents, type LANScanInfo } from './probe/lanscan-class.js';

@@ -1,5 +1,6 @@
 // Flags that several commands share. They stay text until the command runs, so that a bad one is reported as any error is.
 import { type Command, Option } from 'commander';
+import type { SearchOptions } from '../mdns/search.js';
 import type { InterfaceOptions } from '../network/interfaces.js';
 import type { ScopeOptions } from '../network/scope.js';
 import { parseDuration } from '../support/duration.js';
@@ -21,6 +22,12 @@ export interface SweepFlags extends CommonFlags {
   exclude?: string[];
   targets?: string;
   interval?: string;
+}
+
+export interface MdnsSearchFlags extends CommonFlags {
+  deep?: boolean;
+  fallback: boolean;
+  rate?: string;
 }
 
 export const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'];
@@ -45,6 +52,14 @@ export function addSweepFlags(command: Command): Command {
     .option('--rate <per-second>', 'most probes a second; 0 is unlimited (default: 2000)')
     .option('--watch', 'keep looking, and report what comes and goes')
     .option('--interval <duration>', 'the pause between the sweeps of --watch (default: 10s)');
+}
+
+export function addMdnsSearchFlags(command: Command): Command {
+  return command
+    .option('--watch', 'keep listening, and report what comes, changes and goes')
+    .option('--deep', 'ask each live host directly, even when multicast has answers')
+    .option('--no-fallback', 'use multicast alone, even when no other host answers it')
+    .option('--rate <per-second>', 'most probes a second when hosts are asked directly (default: 2000)');
 }
 
 /** Each example is a command line, and what it does. */
@@ -86,6 +101,11 @@ export async function sweepOptions(
     watch: flags.watch,
     intervalMs: durationFlag('--interval', flags.interval),
   };
+}
+
+export function mdnsSearchOptions(flags: MdnsSearchFlags, context: JobContext): SearchOptions & { watch?: boolean } {
+  const { deep, fallback, watch } = flags;
+  return { ...commonOptions(flags, context), deep, fallback, watch, rate: rateFlag(flags.rate) };
 }
 
 export function rateFlag(text: string | undefined): number | undefined {

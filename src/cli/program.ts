@@ -1,13 +1,16 @@
 import { Command, CommanderError } from 'commander';
 import { LanscanError } from '../support/errors.js';
 import { VERSION } from '../version.js';
+import { defineAdvertise } from './commands/advertise.js';
+import { defineBrowse } from './commands/browse.js';
 import { defineHosts } from './commands/hosts.js';
 import { defineInfo } from './commands/info.js';
+import { defineResolve } from './commands/resolve.js';
 import { defineRespond } from './commands/respond.js';
 import { defineScan } from './commands/scan.js';
 import { Session } from './session.js';
 
-const COMMANDS = [defineScan, defineRespond, defineHosts, defineInfo];
+const COMMANDS = [defineScan, defineRespond, defineHosts, defineInfo, defineBrowse, defineResolve, defineAdvertise];
 
 export function buildProgram(): Command {
   const program = new Command('lanscan')

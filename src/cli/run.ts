@@ -15,6 +15,8 @@ export interface Report<Event> {
 export interface Job<Event> {
   events: AsyncIterable<Event>;
   report: Report<Event>;
+  /** The job decides what a signal means. */
+  ownsSignals?: boolean;
 }
 
 export interface JobContext {
@@ -52,7 +54,7 @@ async function run<Event extends AnyEvent>(
   let report: Report<Event> | undefined;
   try {
     const job = await start({ session, signal: session.signal, log });
-    session.stopOnSignals(role);
+    if (!job.ownsSignals) session.stopOnSignals(role);
     report = job.report;
     const lineByLine = flags.watch || !report.table;
     for await (const event of job.events) {

@@ -47,8 +47,11 @@ export async function resolveTargets(texts: readonly string[]): Promise<AddressS
 }
 
 async function lookUp(hostName: string): Promise<Ipv4Range[]> {
-  const found = await lookup(hostName, { family: 4, all: true }).catch(() => []);
-  if (found.length > 0) return AddressSet.of(found.map(({ address }) => toIpv4(address))).ranges;
+  let found = (await lookup(hostName, { family: 4, all: true }).catch(() => [])).map(({ address }) => address);
+  if (found.length === 0 && /\.local\.?$/i.test(hostName)) {
+    found = await (await import('./local-name.js')).lookUpLocalName(hostName);
+  }
+  if (found.length > 0) return AddressSet.of(found.map(toIpv4)).ranges;
   throw new LanscanError('bad-target', `The name "${hostName}" has no IPv4 address`, `Check its spelling. ${FORMS}`);
 }
 

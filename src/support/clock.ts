@@ -17,6 +17,11 @@ export function sleep(delayMs: number, signal?: AbortSignal): Promise<void> {
   });
 }
 
+/** For a deadline that news can push back. */
+export async function sleepUntil(deadline: () => number, signal: AbortSignal): Promise<void> {
+  while (!signal.aborted && now() < deadline()) await sleep(deadline() - now(), signal);
+}
+
 export function whenAborted(signal: AbortSignal): Promise<void> {
   if (signal.aborted) return Promise.resolve();
   return new Promise((resolve) => signal.addEventListener('abort', () => resolve(), { once: true }));

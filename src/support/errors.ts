@@ -5,13 +5,25 @@ export type UsageCode =
   | 'bad-duration'
   | 'bad-file'
   | 'bad-interface'
+  | 'bad-name'
   | 'bad-port'
   | 'bad-rate'
   | 'bad-target'
+  | 'bad-txt'
+  | 'bad-type'
   | 'too-many-targets';
 
 /** A sound request that this system or network could not serve. The CLI exits 1 for these. */
-export type FailureCode = 'no-network' | 'not-permitted' | 'port-in-use' | 'slow-reader' | 'unsupported' | 'internal';
+export type FailureCode =
+  | 'cancelled'
+  | 'command-failed'
+  | 'no-network'
+  | 'not-found'
+  | 'not-permitted'
+  | 'port-in-use'
+  | 'slow-reader'
+  | 'unsupported'
+  | 'internal';
 
 export type ErrorCode = UsageCode | FailureCode;
 

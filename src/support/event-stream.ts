@@ -26,7 +26,7 @@ const MAX_UNREAD_EVENTS = 131_072;
  */
 export async function* eventStream<Event>(
   options: RunOptions,
-  produce: (emit: Emit<Event>, signal: AbortSignal) => Promise<void>,
+  produce: (emit: Emit<Event>, signal: AbortSignal, stop: () => void) => Promise<void>,
 ): AsyncGenerator<Event, void, undefined> {
   if (options.timeoutMs !== undefined) checkDuration(options.timeoutMs, 'The time-out');
   if (options.signal?.aborted) return;
@@ -51,7 +51,7 @@ export async function* eventStream<Event>(
     }
     wake?.();
   };
-  const producing = produce(emit, stopping.signal)
+  const producing = produce(emit, stopping.signal, stop)
     .catch((error: unknown) => {
       failure ??= { error };
     })

@@ -1,3 +1,4 @@
+import { now as currentTime, sleep } from './clock.js';
 import { LanscanError } from './errors.js';
 
 /** Broadcast floods hurt Wi-Fi, which sends them at its slowest rate. */
@@ -42,6 +43,11 @@ export class Pacer {
       if (Atomics.compareExchange(this.#spentUntilNs, 0, seen, next) === seen) break;
     }
     return true;
+  }
+
+  /** As `take`, once it is time. */
+  async wait(packets: number, signal: AbortSignal): Promise<void> {
+    while (!signal.aborted && !this.take(currentTime(), packets)) await sleep(this.readyAt() - currentTime(), signal);
   }
 
   /** When `take` will next succeed. */

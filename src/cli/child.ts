@@ -1,0 +1,51 @@
+import { type ChildProcess, spawn } from 'node:child_process';
+import { constants } from 'node:os';
+import { LanscanError, messageOf, systemCode } from '../support/errors.js';
+import type { AnyEvent, Session } from './session.js';
+
+const PASSED_ON: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR1', 'SIGUSR2'];
+const SIGNAL_EXIT_BASE = 128;
+
+/** Runs a command from the server's `ready` on. It gets this process's signals, and its end ends the server. */
+export async function* besideCommand<Event extends AnyEvent>(
+  events: AsyncIterable<Event>,
+  [program = '', ...args]: string[],
+  session: Session,
+): AsyncGenerator<Event> {
+  if (!process.argv.includes('--')) {
+    const hint = 'Put -- before a command to run, and quotes around a name with spaces.';
+    throw new LanscanError('bad-usage', `"${program}" was not expected`, hint);
+  }
+  let child: ChildProcess | undefined;
+  let ended: Promise<number | Error> | undefined;
+  for (const signal of PASSED_ON.filter((name) => name in constants.signals)) {
+    process.on(signal, () => (child ? child.kill(signal) : session.stop()));
+  }
+
+  let isCutShort = false;
+  try {
+    for await (const event of events) {
+      if (event.event === 'ready' && !session.signal.aborted) {
+        // With --json, standard output is for events alone.
+        child = spawn(program, args, { stdio: ['inherit', session.json ? 2 : 'inherit', 'inherit'] });
+        ended = endOf(child).finally(() => session.stop());
+      }
+      yield event;
+    }
+  } finally {
+    isCutShort = child?.kill('SIGTERM') ?? false;
+  }
+  const result = await ended;
+  if (result instanceof Error) {
+    const cause = systemCode(result) === 'ENOENT' ? 'there is no such program' : messageOf(result);
+    throw new LanscanError('command-failed', `Cannot run ${program}: ${cause}`, 'Check its name and its permissions.');
+  }
+  if (!isCutShort) process.exitCode = result;
+}
+
+function endOf(child: ChildProcess): Promise<number | Error> {
+  return new Promise((resolve) => {
+    child.on('error', resolve);
+    child.on('exit', (code, signal) => resolve(signal ? SIGNAL_EXIT_BASE + constants.signals[signal] : (code ?? 1)));
+  });
+}

@@ -1,0 +1,229 @@
+import { SenderLimit } from '../../support/sender-limit.js';
+import type { Timer } from '../../support/timeline.js';
+import { type Arrival, type Channel, MDNS_PORT, randomBetween, type Surroundings } from '../channel.js';
+import { encodeMessage } from '../wire/encode.js';
+import { type DnsRecord, type Message, type Question, setKeyOf, TYPE } from '../wire/message.js';
+import { encodeParts, MAX_PACKET_BYTES, type Part, splitParts } from '../wire/split.js';
+import type { Zone } from './zone.js';
+
+// RFC 6762, section 6
+const SHARED_DELAY_MS = [20, 120] as const;
+const TRUNCATED_DELAY_MS = [400, 500] as const;
+const REPEAT_GAP_MS = 1000;
+const DEFENCE_GAP_MS = 250;
+const LEGACY_TTL = 10; // section 6.7
+/** Senders can be forged. Beyond this many, a truncated query is answered without waiting for its rest. */
+const MAX_TRUNCATED_SENDERS = 256;
+/** Room for some 2,000 known answers, sent slowly. An endless train is answered all the same. */
+const LONGEST_TRAIN_MS = 3000;
+/** A unicast reply goes wherever the query claims to be from, so it must not be a way to flood a third host. */
+const UNICAST_PER_SECOND = 100;
+const UNICAST_BURST = 300;
+
+interface Queued {
+  record: DnsRecord;
+  /** From then on it may join a packet that goes out anyway (RFC 6762, section 6.4). */
+  earliest: number;
+  due: number;
+  /** Not withdrawn for what others say, and it needs no additional records. */
+  isAnnouncement?: boolean;
+}
+
+interface Train {
+  answers: Map<string, DnsRecord>;
+  timer: Timer;
+  lastChance: number;
+}
+
+/** Decides what to say on one channel, and when. */
+export class Answerer {
+  readonly #queue = new Map<string, Queued>();
+  readonly #goodbyes = new Map<string, DnsRecord>();
+  readonly #trains = new Map<string, Train>();
+  readonly #multicastAt = new Map<string, number>();
+  readonly #unicastLimit = new SenderLimit(UNICAST_PER_SECOND, UNICAST_BURST);
+  readonly #sending: Timer;
+
+  constructor(
+    private readonly world: Surroundings,
+    public channel: Channel,
+    private readonly zone: Zone,
+  ) {
+    this.#sending = world.timeline.timer(() => this.#send());
+  }
+
+  close(): void {
+    this.#sending.clear();
+    for (const { timer } of this.#trains.values()) timer.clear();
+  }
+
+  announce(record: DnsRecord): void {
+    const due = this.#nextChance(record, REPEAT_GAP_MS);
+    this.#enqueue({ record, earliest: due, due, isAnnouncement: true });
+  }
+
+  /** Drops what is remembered of a record, and tells the link unless its successor will (RFC 6762, 8.4 and 10.1). */
+  withdraw(record: DnsRecord, sayGoodbye: boolean): void {
+    this.#multicastAt.delete(record.id);
+    this.#multicastAt.delete(setKeyOf(record.name, TYPE.NSEC));
+    if (sayGoodbye) this.#goodbyes.set(record.id, { ...record, ttl: 0, unique: false });
+    this.#sending.setSoon();
+  }
+
+  handleQuery(query: Message, sender: Arrival): void {
+    const known = new Map(query.answers.map(({ id, ttl }) => [id, ttl]));
+    const isNews = ({ id, ttl }: DnsRecord): boolean => (known.get(id) ?? -1) < ttl / 2; // section 7.1
+    const questions = new Map(query.questions.map((question) => [setKeyOf(question.name, question.type), question]));
+    const found = Array.from(questions.values(), (question) => ({ question, records: this.zone.answer(question) }));
+    if (sender.port !== MDNS_PORT) {
+      this.#replyAsPlainDns(query, found.flatMap(({ records }) => records).filter(isNews), sender);
+      return;
+    }
+
+    const direct = found.flatMap(({ question, records }) => (question.wantsUnicast ? records.filter(isNews) : []));
+    this.#replyByUnicast(direct, sender, query.id);
+    const forAll = found.flatMap(({ question, records }) =>
+      records.filter((record) => isNews(record) && this.#needsMulticast(record, question)),
+    );
+    if (this.#holdForKnownAnswers(query, forAll, isNews, sender.address)) return;
+
+    const { now } = this.world.timeline;
+    if (query.authorities.length > 0) {
+      // Section 6: a probe is answered as soon as may be, since its sender decides within 750 ms.
+      for (const record of found.flatMap(({ records }) => records)) {
+        const due = this.#nextChance(record, DEFENCE_GAP_MS);
+        this.#enqueue({ record, earliest: due, due });
+      }
+    } else if (found.every(({ records }) => records[0]?.unique)) {
+      this.#answer(forAll, now, now); // nobody else can have anything to add
+    } else {
+      this.#answer(forAll, now + SHARED_DELAY_MS[0], now + randomBetween(this.world, ...SHARED_DELAY_MS));
+    }
+  }
+
+  handleResponse({ answers, additionals }: Message, { fromSelf }: Arrival): void {
+    const { now } = this.world.timeline;
+    for (const theirs of [...answers, ...additionals]) {
+      const ours = this.zone.find(theirs);
+      if (!ours) continue;
+      if (theirs.ttl < ours.ttl / 2) {
+        // Sections 6.6 and 10.1: another owner's goodbye must not take our copy with it, and caches wait one second.
+        const due = this.#nextChance(ours, DEFENCE_GAP_MS);
+        this.#enqueue({ record: ours, earliest: due, due });
+      } else if (!fromSelf && theirs.ttl >= ours.ttl && this.#queue.has(ours.id)) {
+        // Section 7.4: it has been said for us.
+        if (this.#queue.get(ours.id)?.isAnnouncement) continue;
+        this.#queue.delete(ours.id);
+        this.#multicastAt.set(ours.id, now);
+      }
+    }
+  }
+
+  /** Section 5.4: even a request for unicast is answered to all, when caches are due a refresh. */
+  #needsMulticast(record: DnsRecord, { wantsUnicast }: Question): boolean {
+    return !wantsUnicast || this.#nextChance(record, (record.ttl * 1000) / 4) <= this.world.timeline.now;
+  }
+
+  /** Section 7.2: more known answers follow a truncated query. Returns whether the answers wait for them. */
+  #holdForKnownAnswers(
+    { truncated, questions }: Message,
+    answers: DnsRecord[],
+    isNews: (record: DnsRecord) => boolean,
+    sender: string,
+  ): boolean {
+    const { timeline } = this.world;
+    let train = this.#trains.get(sender);
+    for (const record of train?.answers.values() ?? []) if (!isNews(record)) train?.answers.delete(record.id);
+    if (!truncated) return questions.length === 0;
+    if (!train) {
+      if (answers.length === 0 || this.#trains.size >= MAX_TRUNCATED_SENDERS) return false;
+      const waiting = new Map<string, DnsRecord>();
+      const timer = timeline.timer(() => {
+        this.#trains.delete(sender);
+        this.#answer([...waiting.values()], timeline.now, timeline.now);
+      });
+      train = { answers: waiting, timer, lastChance: timeline.now + LONGEST_TRAIN_MS };
+      this.#trains.set(sender, train);
+    }
+    for (const record of answers) train.answers.set(record.id, record);
+    train.timer.set(Math.min(train.lastChance, timeline.now + randomBetween(this.world, ...TRUNCATED_DELAY_MS)));
+    return true;
+  }
+
+  #answer(records: DnsRecord[], earliest: number, due: number): void {
+    for (const record of records) {
+      if (this.#nextChance(record, REPEAT_GAP_MS) <= due) {
+        this.#enqueue({ record, earliest: Math.max(earliest, this.#nextChance(record, REPEAT_GAP_MS)), due });
+      }
+    }
+  }
+
+  #nextChance(record: DnsRecord, gapMs: number): number {
+    return Math.max(this.world.timeline.now, (this.#multicastAt.get(rateKey(record)) ?? -Infinity) + gapMs);
+  }
+
+  #enqueue(item: Queued): void {
+    const earlier = this.#queue.get(item.record.id);
+    if (!earlier || item.due < earlier.due) this.#queue.set(item.record.id, item);
+    this.#sending.setBy(item.due);
+  }
+
+  #send(): void {
+    const { now } = this.world.timeline;
+    const goodbyes = [...this.#goodbyes.values()].filter((record) => !this.zone.find(record));
+    const parts: Part[] = goodbyes.map((record) => ({ answers: [record] }));
+    this.#goodbyes.clear();
+    const isDue = [...this.#queue.values()].some(({ due }) => due <= now);
+    for (const [id, { record, earliest, due, isAnnouncement }] of this.#queue) {
+      if (!isDue || earliest > now) {
+        this.#sending.setBy(due);
+        continue;
+      }
+      this.#queue.delete(id);
+      const { answers = [], additionals } = this.#partFor(record);
+      for (const answer of answers) this.#multicastAt.set(rateKey(answer), now);
+      parts.push(isAnnouncement ? { answers } : { answers, additionals });
+    }
+    for (const bytes of encodeParts({ isResponse: true }, parts)) {
+      this.world.send({ channel: this.channel, from: 'mdns', bytes });
+    }
+  }
+
+  /** A unique record goes out with its whole set, or its cache-flush bit would wipe the rest (section 10.2). */
+  #partFor(record: DnsRecord): Part {
+    if (record.type === TYPE.NSEC) return { answers: this.zone.answer(record) };
+    if (!this.zone.find(record)) return {};
+    const answers = record.unique ? this.zone.lookup(record.name, record.type) : [record];
+    return { answers, additionals: this.zone.additionals(record) };
+  }
+
+  #replyByUnicast(records: DnsRecord[], to: Arrival, id: number): void {
+    if (records.length === 0 || !this.#unicastLimit.allows(to.address, this.world.timeline.now)) return;
+    const parts = records.map((record) => this.#partFor(record));
+    for (const [index, bytes] of encodeParts({ id, isResponse: true }, parts).entries()) {
+      if (index > 0 && !this.#unicastLimit.allows(to.address, this.world.timeline.now)) return;
+      this.world.send({ channel: this.channel, from: 'mdns', to, bytes });
+    }
+  }
+
+  /** Section 6.7: one packet that repeats the id and the questions, with short TTLs. */
+  #replyAsPlainDns({ id, questions }: Message, records: DnsRecord[], to: Arrival): void {
+    if (records.length === 0 || !this.#unicastLimit.allows(to.address, this.world.timeline.now)) return;
+    const envelope = { id, isResponse: true, legacy: true };
+    const room = MAX_PACKET_BYTES - encodeMessage(envelope, { questions }).length;
+    const parts = records.map((record) => this.#partFor(record));
+    const [first, ...rest] = splitParts(envelope, parts, room);
+    if (!first || room <= 0) return;
+    const brief = (section: DnsRecord[]): DnsRecord[] => section.map((record) => ({ ...record, ttl: LEGACY_TTL }));
+    const bytes = encodeMessage(
+      { ...envelope, truncated: rest.length > 0 },
+      { questions, answers: brief(first.answers), additionals: brief(first.additionals) },
+    );
+    this.world.send({ channel: this.channel, from: 'mdns', to, bytes });
+  }
+}
+
+/** A denial changes with the types that a name has, and is still the same answer. */
+function rateKey({ type, id, setKey }: DnsRecord): string {
+  return type === TYPE.NSEC ? setKey : id;
+}

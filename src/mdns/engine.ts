@@ -1,0 +1,165 @@
+// The one driver: it gives the pure stack its sockets, its clock and its links.
+import { hostname } from 'node:os';
+import { type WarningEvent, warning } from '../events.js';
+import { chooseInterfaces, type InterfaceOptions, listInterfaces } from '../network/interfaces.js';
+import { currentInterfaces, watchLinks } from '../network/link-watch.js';
+import { skippedWarnings } from '../network/scope.js';
+import type { NetworkInterface } from '../platform/types.js';
+import { Alarm, now } from '../support/clock.js';
+import { LanscanError, messageOf } from '../support/errors.js';
+import type { Logger } from '../support/event-stream.js';
+import { GroupSocket } from '../support/multicast.js';
+import { Timeline } from '../support/timeline.js';
+import { channelsOf, type Datagram, type LocalPort, MDNS_GROUPS, MDNS_PORT } from './channel.js';
+import { Stack, type Verdict } from './stack.js';
+
+const HOP_LIMIT = 255; // RFC 6762, section 11
+
+export interface EngineOptions extends InterfaceOptions {
+  log?: Logger;
+  /** Starts even with no link, and waits for one. */
+  waitsForLinks?: boolean;
+}
+
+/** By the choice of interfaces, so that all callers who make the same choice share a cache and a host name. */
+const running = new Map<string, { engine: Promise<Engine>; users: number }>();
+
+/** Lends the shared engine for as long as the task runs. */
+export async function withEngine<Result>(
+  options: EngineOptions,
+  task: (engine: Engine) => Promise<Result>,
+): Promise<Result> {
+  const key = JSON.stringify([options.interfaces?.toSorted() ?? [], options.address]);
+  const shared = running.get(key) ?? { engine: Engine.start(options), users: 0 };
+  running.set(key, shared);
+  shared.users += 1;
+  let engine: Engine | undefined;
+  try {
+    engine = await shared.engine;
+    return await task(engine);
+  } finally {
+    if (--shared.users === 0) {
+      running.delete(key);
+      engine?.close();
+    }
+  }
+}
+
+export class Engine {
+  readonly timeline = new Timeline(now());
+  readonly warnings: WarningEvent[] = [];
+  readonly packets: Record<Verdict, number> = { read: 0, damaged: 0, unreadable: 0, 'off-link': 0, 'wrong-port': 0 };
+  links: NetworkInterface[] = [];
+  /** Why port 5353 could not be had. Browsing goes on from the spare port. */
+  portError: LanscanError | undefined;
+  readonly #stack: Stack;
+  readonly #sockets = new Map<string, GroupSocket>();
+  readonly #alarm = new Alarm(() => this.use(() => {}));
+  readonly #closing = new AbortController();
+  #alarmAt = Infinity;
+
+  private constructor(private readonly log: Logger | undefined) {
+    const send = (datagram: Datagram): void => this.#send(datagram);
+    this.#stack = new Stack({ timeline: this.timeline, random: Math.random, send }, hostname());
+  }
+
+  static async start(options: EngineOptions): Promise<Engine> {
+    const { chosen, skipped } = options.waitsForLinks
+      ? { chosen: await currentInterfaces(options), skipped: [] }
+      : chooseInterfaces(await listInterfaces(options), options);
+    if (chosen.length === 0 && !options.waitsForLinks) {
+      const hint = 'Connect to a network, or choose an interface with -i. Where the system hides it, give --address.';
+      throw new LanscanError('no-network', 'There is no interface to use for multicast DNS', hint);
+    }
+    const engine = new Engine(options.log);
+    engine.warnings.push(...skippedWarnings(skipped), ...(await engine.#attach(chosen, false)));
+    let attaching: Promise<unknown> = Promise.resolve();
+    void watchLinks(
+      options,
+      chosen,
+      ({ interfaces, slept }) => {
+        attaching = attaching.then(() => engine.#attach(interfaces, slept));
+      },
+      engine.#closing.signal,
+    );
+    return engine;
+  }
+
+  /** The only way into the stack: it brings the time up to date before, and runs what has fallen due after. */
+  use<Result>(action: (stack: Stack) => Result): Result {
+    this.timeline.advance(now());
+    const result = action(this.#stack);
+    this.timeline.advance(this.timeline.now);
+    const deadline = this.#closing.signal.aborted ? Infinity : this.timeline.deadline();
+    // A timer may ring a little early, so one that is nearly due is always set again.
+    if (deadline !== this.#alarmAt || deadline - this.timeline.now < 5) this.#alarm.set(deadline);
+    this.#alarmAt = deadline;
+    return result;
+  }
+
+  close(): void {
+    this.#closing.abort();
+    this.#alarm.clear();
+    this.#closeSockets();
+    this.log?.debug(this.packets, 'mDNS packets');
+  }
+
+  /** New sockets have no stale memberships, whatever has happened to the links. */
+  async #attach(links: NetworkInterface[], slept: boolean): Promise<WarningEvent[]> {
+    const warnings: WarningEvent[] = [];
+    const channels = channelsOf(links);
+    this.#closeSockets();
+    this.portError = undefined;
+    for (const family of new Set(channels.map((channel) => channel.family))) {
+      await this.#open('spare', family).catch((error) => this.#logError(error));
+      const socket = await this.#open('mdns', family).catch((error) => {
+        if (error instanceof LanscanError && error.code !== 'no-network') this.portError ??= error;
+        this.#logError(error);
+      });
+      for (const { link } of channels.filter((channel) => channel.family === family)) {
+        try {
+          socket?.join(MDNS_GROUPS[family], link);
+        } catch (error) {
+          const message = `Cannot listen for IPv${family} multicast on ${link.name}: ${messageOf(error)}`;
+          warnings.push(warning('multicast-unavailable', message, 'Choose fewer or other interfaces with -i.'));
+        }
+      }
+    }
+    if (this.#closing.signal.aborted) this.#closeSockets();
+    this.links = links;
+    this.use((stack) => stack.setLinks(links, slept));
+    return warnings;
+  }
+
+  async #open(at: LocalPort, family: 4 | 6): Promise<GroupSocket> {
+    const socket = await GroupSocket.open({
+      family,
+      port: at === 'mdns' ? MDNS_PORT : undefined,
+      hopLimit: HOP_LIMIT,
+      onError: (error) => this.#logError(error),
+      onMessage: (bytes, sender) => {
+        const verdict = this.use((stack) => stack.handlePacket(bytes, sender, at));
+        this.packets[verdict] += 1;
+        if (verdict !== 'read') this.log?.debug({ verdict, from: sender.address }, 'mDNS packet not read in full');
+      },
+    });
+    this.#sockets.set(`${at} ${family}`, socket);
+    return socket;
+  }
+
+  #send({ channel: { link, family }, from, to, bytes }: Datagram): void {
+    const group = family === 4 ? MDNS_GROUPS[4] : `${MDNS_GROUPS[6]}%${link.zone}`;
+    // Without port 5353, questions to the group still work from the spare port.
+    const socket = this.#sockets.get(`${from} ${family}`) ?? (to ? undefined : this.#sockets.get(`spare ${family}`));
+    socket?.send(bytes, link, to?.address ?? group, to?.port ?? MDNS_PORT);
+  }
+
+  #closeSockets(): void {
+    for (const socket of this.#sockets.values()) socket.close();
+    this.#sockets.clear();
+  }
+
+  #logError(error: unknown): void {
+    this.log?.debug({ cause: messageOf(error) }, 'mDNS socket error');
+  }
+}

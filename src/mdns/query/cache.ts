@@ -1,0 +1,170 @@
+import type { Timeline, Timer } from '../../support/timeline.js';
+import { type DnsRecord, TYPE } from '../wire/message.js';
+import { isLocal } from '../wire/name.js';
+
+/** Room for over 3,000 services, each on a host of its own. */
+export const MAX_RECORDS = 16_000;
+/** A TXT record can take 9 kB, so a count alone is no limit. */
+const MAX_BYTES = 4_000_000;
+/** No host has more addresses, and each record that arrives is compared with its whole set. */
+const MAX_SET_SIZE = 32;
+/** A peer's word is good for a day at most. */
+const MAX_TTL = 86_400;
+const LINGER_MS = 1000; // RFC 6762, sections 10.1 and 10.2
+const REFRESH_POINTS = [0.8, 0.85, 0.9, 0.95]; // RFC 6762, section 5.2
+
+export interface Hearing {
+  /** The host that said it to us alone, and that must be asked directly where multicast fails. */
+  source?: string;
+  /** A legacy reply, whose TTL of 10 s says nothing of the real one (RFC 6762, section 6.7). */
+  legacy?: boolean;
+  /** A fraction of the TTL. Records that came together share it, and so are refreshed together. */
+  jitter: number;
+}
+
+export interface Entry extends Hearing {
+  record: DnsRecord;
+  heardAt: number;
+  expiresAt: number;
+  /** Withdrawn, replaced or in doubt: it is neither refreshed nor claimed as known. */
+  leaving: boolean;
+  refreshes: number;
+  timer: Timer;
+}
+
+export interface CacheListener {
+  isWanted(setKey: string): boolean;
+  onChange(setKey: string): void;
+  onStale(entry: Entry): void;
+}
+
+/** What has been heard on one link. */
+export class Cache {
+  readonly #sets = new Map<string, Map<string, Entry>>();
+  /** The longest unheard come first. */
+  readonly #entries = new Set<Entry>();
+  #bytes = 0;
+
+  constructor(
+    private readonly timeline: Timeline,
+    private readonly listener: CacheListener,
+  ) {}
+
+  get size(): number {
+    return this.#entries.size;
+  }
+
+  has(setKey: string): boolean {
+    return this.#sets.has(setKey);
+  }
+
+  get(setKey: string): Entry[] {
+    return [...(this.#sets.get(setKey)?.values() ?? [])];
+  }
+
+  find({ setKey, id }: DnsRecord): Entry | undefined {
+    return this.#sets.get(setKey)?.get(id);
+  }
+
+  /** RFC 6762, section 7.1: those with at least half of their TTL left, and with what is left as their TTL. */
+  knownAnswers(setKey: string): DnsRecord[] {
+    return this.get(setKey).flatMap(({ record, expiresAt, leaving, legacy }) => {
+      const ttl = Math.floor((expiresAt - this.timeline.now) / 1000);
+      return leaving || legacy || ttl < record.ttl / 2 ? [] : { ...record, ttl };
+    });
+  }
+
+  add(record: DnsRecord, hearing: Hearing): void {
+    const { now } = this.timeline;
+    const known = this.find(record);
+    if (record.ttl === 0) {
+      if (known) this.#expireBy(known, now + LINGER_MS);
+      return;
+    }
+    const entry = known ?? this.#insert(record);
+    const expiresAt = now + Math.min(record.ttl, MAX_TTL) * 1000;
+    this.#entries.delete(entry);
+    this.#entries.add(entry);
+    if (!(hearing.legacy && entry.expiresAt > expiresAt)) {
+      const { source, legacy, jitter } = hearing;
+      Object.assign(entry, { record, source, legacy, jitter, expiresAt, leaving: false, refreshes: 0 });
+      this.#schedule(entry);
+    }
+    entry.heardAt = now;
+
+    const rivals = isServicePointer(record) ? [] : this.get(record.setKey).filter((other) => other !== entry);
+    for (const rival of rivals) {
+      if (record.unique && now - rival.heardAt > LINGER_MS) this.#expireBy(rival, now + LINGER_MS);
+    }
+    if (rivals[0] && rivals.length >= MAX_SET_SIZE) this.#remove(rivals[0]);
+    // Among rivals the latest counts, so hearing an old one again is news too.
+    if (!known || rivals.length > 0) this.listener.onChange(record.setKey);
+    if (this.size > MAX_RECORDS || this.#bytes > MAX_BYTES) this.#makeRoom();
+  }
+
+  /** Whatever is not heard again by then is dropped (RFC 6762, section 10.3). */
+  doubtAll(until: number): void {
+    for (const entry of this.#entries) this.#expireBy(entry, until);
+  }
+
+  clear(): void {
+    for (const entry of this.#entries) this.#remove(entry);
+  }
+
+  #insert(record: DnsRecord): Entry {
+    const timer = this.timeline.timer(() => this.#step(entry));
+    const entry: Entry = { record, timer, heardAt: 0, expiresAt: 0, jitter: 0, leaving: false, refreshes: 0 };
+    const set = this.#sets.get(record.setKey) ?? new Map<string, Entry>();
+    this.#sets.set(record.setKey, set.set(record.id, entry));
+    this.#bytes += record.id.length;
+    return entry;
+  }
+
+  #schedule(entry: Entry): void {
+    const point = entry.leaving ? undefined : REFRESH_POINTS[entry.refreshes];
+    const share = point === undefined ? 0 : 1 - point - entry.jitter;
+    entry.timer.set(entry.expiresAt - share * Math.min(entry.record.ttl, MAX_TTL) * 1000);
+  }
+
+  #step(entry: Entry): void {
+    if (this.timeline.now >= entry.expiresAt) {
+      this.#remove(entry);
+    } else {
+      entry.refreshes += 1;
+      this.#schedule(entry);
+      this.listener.onStale(entry);
+    }
+  }
+
+  #expireBy(entry: Entry, time: number): void {
+    entry.leaving = true;
+    entry.expiresAt = Math.min(entry.expiresAt, time);
+    this.#schedule(entry);
+  }
+
+  /** Frees a tenth at a time: first what nobody asked for, then what has been unheard for longest. */
+  #makeRoom(): void {
+    for (const sparesWanted of [true, false]) {
+      for (const entry of this.#entries) {
+        if (this.size <= MAX_RECORDS * 0.9 && this.#bytes <= MAX_BYTES * 0.9) return;
+        if (!(sparesWanted && this.listener.isWanted(entry.record.setKey))) this.#remove(entry);
+      }
+    }
+  }
+
+  #remove(entry: Entry): void {
+    const { setKey, id } = entry.record;
+    const set = this.#sets.get(setKey);
+    set?.delete(id);
+    if (set?.size === 0) this.#sets.delete(setKey);
+    this.#entries.delete(entry);
+    this.#bytes -= id.length;
+    entry.timer.clear();
+    this.listener.onChange(setKey);
+  }
+}
+
+/** These are shared among hosts, even where a careless one sets the cache-flush bit on its own. */
+export function isServicePointer({ name, type }: Pick<DnsRecord, 'name' | 'type'>): boolean {
+  return type === TYPE.PTR && isLocal(name);
+}

@@ -1,0 +1,260 @@
+import type { NetworkInterface } from '../../platform/types.js';
+import type { Timer } from '../../support/timeline.js';
+import { type Arrival, type Channel, randomBetween, type Surroundings } from '../channel.js';
+import { type Message, type Question, setKeyOf, TYPE } from '../wire/message.js';
+import type { Name } from '../wire/name.js';
+import { encodeQueries } from '../wire/split.js';
+import { Cache, type Entry, isServicePointer } from './cache.js';
+import { OneShots } from './one-shots.js';
+
+// RFC 6762, section 5.2
+const FIRST_DELAY_MS = [20, 120] as const;
+const FIRST_GAP_MS = 1000;
+const LONGEST_GAP_MS = 3_600_000;
+const MAX_JITTER = 0.02;
+/** Long enough for two queries and their answers. */
+const RECHECK_MS = 2500;
+const CACHED_TYPES: number[] = [TYPE.A, TYPE.AAAA, TYPE.PTR, TYPE.SRV, TYPE.TXT];
+
+export interface WatchOptions {
+  /** A detail of an earlier answer, rather than what the user asked for. It is not worth a one-shot to the group. */
+  isDetail?: boolean;
+  /** A host that is likely to know. */
+  source?: string;
+}
+
+export interface Heard {
+  entry: Entry;
+  link: NetworkInterface;
+}
+
+interface Interest extends WatchOptions {
+  questions: Question[];
+  watchers: Set<() => void>;
+  timer: Timer;
+  gapMs: number;
+  /** By channel: when this host or another last put the question to the group. */
+  askedAt?: Map<string, number>;
+}
+
+interface LinkState {
+  link: NetworkInterface;
+  cache: Cache;
+  /** How other hosts' responses have come since the link came up. */
+  heard: Set<'multicast' | 'direct' | 'group'>;
+}
+
+/** Keeps the records that someone watches fresh, on every link. */
+export class Querier {
+  readonly oneShots: OneShots;
+  readonly #links = new Map<string, LinkState>();
+  readonly #interests = new Map<string, Interest>();
+  readonly #mainInterests = new Set<Interest>();
+  readonly #changed = new Set<() => void>();
+  /** By channel. */
+  readonly #due = new Map<string, Set<Interest>>();
+  readonly #notifying: Timer;
+  readonly #sending: Timer;
+  #channels: Channel[] = [];
+  #firstQueryAt = -Infinity;
+
+  constructor(private readonly world: Surroundings) {
+    this.oneShots = new OneShots(world, () => [...this.#mainInterests].flatMap(({ questions }) => questions));
+    this.#notifying = world.timeline.timer(() => this.#notify());
+    this.#sending = world.timeline.timer(() => this.#send());
+  }
+
+  /** Calls back soon, and whenever the records change. An answer of any of the types ends the asking. */
+  watch(name: Name, types: number[], onChange: () => void, options: WatchOptions = {}): () => void {
+    const keys = types.map((type) => setKeyOf(name, type));
+    const interest = this.#interests.get(keys[0] ?? '') ?? this.#createInterest(name, types);
+    const isNew = interest.watchers.size === 0 || (interest.isDetail && !options.isDetail);
+    interest.watchers.add(onChange);
+    if (isNew) {
+      Object.assign(interest, { isDetail: options.isDetail, source: options.source });
+      if (!options.isDetail) this.#mainInterests.add(interest);
+      this.#startAsking(interest);
+    }
+    this.#changed.add(onChange);
+    this.#notifying.setSoon();
+
+    return () => {
+      this.#changed.delete(onChange);
+      if (!interest.watchers.delete(onChange) || interest.watchers.size > 0) return;
+      interest.timer.clear();
+      this.#mainInterests.delete(interest);
+      for (const key of keys) this.#interests.delete(key);
+    };
+  }
+
+  lookup(name: Name, type: number): Heard[] {
+    const key = setKeyOf(name, type);
+    return [...this.#links.values()].flatMap(({ link, cache }) => cache.get(key).map((entry) => ({ entry, link })));
+  }
+
+  /** Whether another host on this link has answered a query to the group, or one put to it alone. */
+  hasHeard(linkName: string, way: 'multicast' | 'direct'): boolean {
+    return this.#links.get(linkName)?.heard.has(way) ?? false;
+  }
+
+  setChannels(channels: Channel[], slept: boolean): void {
+    this.#channels = this.oneShots.channels = channels;
+    const links = new Map(channels.map(({ link }) => [link.name, link]));
+    for (const [name, state] of this.#links) {
+      const link = links.get(name);
+      const hasMoved = !link || slept || JSON.stringify(link.ipv4) !== JSON.stringify(state.link.ipv4);
+      if (hasMoved) {
+        // RFC 6762, section 10.3. What is still there answers in time, and so is never reported lost.
+        state.cache.doubtAll(this.world.timeline.now + RECHECK_MS);
+        state.heard.clear();
+        this.oneShots.forgetHosts();
+      }
+      if (link) {
+        state.link = link;
+      } else {
+        state.cache.clear();
+        this.#links.delete(name);
+      }
+    }
+    for (const link of links.values()) if (!this.#links.has(link.name)) this.#addLink(link);
+    for (const interest of this.#mainInterests) this.#startAsking(interest);
+  }
+
+  handleResponse(message: Message, arrival: Arrival): void {
+    const state = this.#links.get(arrival.channel.link.name);
+    const way = this.oneShots.handleResponse(message, arrival);
+    const legacy = arrival.at === 'spare';
+    if (!arrival.fromSelf) state?.heard.add(way);
+    if (!arrival.fromSelf && way === 'multicast' && !legacy) state?.heard.add('group');
+    const source = legacy || way === 'direct' ? arrival.address : undefined;
+    const hearing = { source, legacy, jitter: this.world.random() * MAX_JITTER };
+    for (const record of [...message.answers, ...message.additionals]) {
+      if (CACHED_TYPES.includes(record.type)) state?.cache.add(record, hearing);
+    }
+  }
+
+  /** RFC 6762, section 7.3: another host's question serves as ours, unless it keeps back an answer that we lack. */
+  handleQuery({ questions, answers, truncated }: Message, { channel, fromSelf }: Arrival): void {
+    const cache = this.#links.get(channel.link.name)?.cache;
+    if (truncated || fromSelf) return;
+    for (const { name, type, wantsUnicast } of questions) {
+      const key = setKeyOf(name, type);
+      const interest = this.#interests.get(key);
+      if (wantsUnicast || interest?.questions.length !== 1) continue;
+      const known = answers.some(({ setKey }) => setKey === key) && cache?.knownAnswers(key).map(({ id }) => id);
+      const ours = new Set(known || []);
+      if (answers.every(({ setKey, id }) => setKey !== key || ours.has(id))) this.#noteAsked(interest, channel);
+    }
+  }
+
+  #addLink(link: NetworkInterface): void {
+    const cache = new Cache(this.world.timeline, {
+      isWanted: (setKey) => this.#interests.has(setKey),
+      onChange: (setKey) => this.#handleChange(setKey),
+      onStale: (entry) => this.#refresh(entry, link.name),
+    });
+    this.#links.set(link.name, { link, cache, heard: new Set() });
+  }
+
+  #createInterest(name: Name, types: number[]): Interest {
+    const interest: Interest = {
+      questions: types.map((type) => ({ name, type })),
+      watchers: new Set(),
+      timer: this.world.timeline.timer(() => this.#ask(interest)),
+      gapMs: 0,
+    };
+    for (const type of types) this.#interests.set(setKeyOf(name, type), interest);
+    return interest;
+  }
+
+  /** RFC 6762, section 5.2: only a question with many owners is asked again once it has an answer. */
+  #isSettled({ questions, isDetail }: Interest): boolean {
+    const counts = (entry: Entry): boolean => isDetail || !entry.leaving;
+    return questions.some(
+      (question) =>
+        !isServicePointer(question) && this.lookup(question.name, question.type).some(({ entry }) => counts(entry)),
+    );
+  }
+
+  #startAsking(interest: Interest): void {
+    if (this.#isSettled(interest)) return;
+    const { now } = this.world.timeline;
+    // Questions that come up together wait together, and share a packet.
+    if (this.#firstQueryAt < now + FIRST_DELAY_MS[0]) {
+      this.#firstQueryAt = now + randomBetween(this.world, ...FIRST_DELAY_MS);
+    }
+    interest.gapMs = 0;
+    interest.askedAt = undefined;
+    interest.timer.set(this.#firstQueryAt);
+    if (!interest.isDetail) this.#askByUnicast(interest, [...this.#links.values()]);
+  }
+
+  #ask(interest: Interest): void {
+    if (this.#isSettled(interest)) return;
+    for (const channel of this.#channels) this.#queue(interest, channel, Math.max(FIRST_GAP_MS, interest.gapMs) / 2);
+    if (interest.isDetail || interest.gapMs > 0) {
+      // Where multicast goes out but does not come in, as on Android, the one-shot is all that works.
+      this.#askByUnicast(
+        interest,
+        [...this.#links.values()].filter(({ heard }) => !heard.has('group')),
+      );
+    }
+    interest.gapMs = Math.min(LONGEST_GAP_MS, interest.gapMs * 2 || FIRST_GAP_MS);
+    interest.timer.set(this.world.timeline.now + interest.gapMs);
+  }
+
+  #askByUnicast({ questions, isDetail, source }: Interest, links: LinkState[]): void {
+    if (source) this.oneShots.askSource(source, questions);
+    if (isDetail) return;
+    for (const { link } of links) this.oneShots.askGroup(link.name, questions);
+    this.oneShots.askRepliers(questions);
+  }
+
+  #refresh({ record, source }: Entry, linkName: string): void {
+    const interest = this.#interests.get(record.setKey);
+    if (!interest) return;
+    for (const channel of this.#channels) {
+      if (channel.link.name === linkName) this.#queue(interest, channel, FIRST_GAP_MS);
+    }
+    if (source && isServicePointer(record)) this.oneShots.askDirectly(source, interest.questions);
+    else if (source) this.oneShots.askSource(source, interest.questions);
+  }
+
+  #queue(interest: Interest, channel: Channel, unlessAskedWithinMs: number): void {
+    if (this.world.timeline.now - (interest.askedAt?.get(channel.id) ?? -Infinity) < unlessAskedWithinMs) return;
+    this.#noteAsked(interest, channel);
+    this.#due.set(channel.id, (this.#due.get(channel.id) ?? new Set()).add(interest));
+    this.#sending.setSoon();
+  }
+
+  #noteAsked(interest: Interest, channel: Channel): void {
+    interest.askedAt = (interest.askedAt ?? new Map()).set(channel.id, this.world.timeline.now);
+  }
+
+  /** No question to the group asks for unicast, which another program on port 5353 might get (RFC 6762, 15.1). */
+  #send(): void {
+    for (const channel of this.#channels) {
+      const cache = this.#links.get(channel.link.name)?.cache;
+      const queries = [...(this.#due.get(channel.id) ?? [])]
+        .flatMap(({ questions }) => questions)
+        .map((question) => ({ question, known: cache?.knownAnswers(setKeyOf(question.name, question.type)) ?? [] }));
+      for (const bytes of encodeQueries(queries)) this.world.send({ channel, from: 'mdns', bytes });
+    }
+    this.#due.clear();
+  }
+
+  #handleChange(setKey: string): void {
+    const interest = this.#interests.get(setKey);
+    if (!interest) return;
+    for (const watcher of interest.watchers) this.#changed.add(watcher);
+    this.#notifying.setSoon();
+    if (!interest.timer.isSet) this.#startAsking(interest);
+  }
+
+  #notify(): void {
+    for (const watcher of this.#changed) {
+      this.#changed.delete(watcher);
+      watcher();
+    }
+  }
+}

@@ -1,0 +1,78 @@
+import { isIP } from 'node:net';
+import { withoutZone } from '../network/ipv6.js';
+import { LanscanError } from '../support/errors.js';
+import { eventStream } from '../support/event-stream.js';
+import type { Timeline } from '../support/timeline.js';
+import { DEFAULT_ANSWER_TIMEOUT_MS } from './browse.js';
+import { withEngine } from './engine.js';
+import { type NameEvent, watchAddress, watchHost } from './query/name-watch.js';
+import type { Querier } from './query/querier.js';
+import { type ServiceEvent, ServiceTracker } from './query/service-tracker.js';
+import { announceStart, type SearchEvent, type SearchOptions, UnicastFallback } from './search.js';
+import { checkInstanceName, instanceName, parseHostName, parseServiceType } from './service-names.js';
+import { isLocal } from './wire/name.js';
+
+export interface ResolveOptions extends SearchOptions {
+  /** An instance (`Office._ipp._tcp`, or `Office` with `type`), a `.local` host, or an address. */
+  name: string;
+  type?: string;
+  /** Goes on after the first answer, and reports changes. */
+  watch?: boolean;
+}
+
+export type ResolveEvent = SearchEvent | ServiceEvent | NameEvent;
+
+type Follower = (querier: Querier, timeline: Timeline, emit: (event: ServiceEvent | NameEvent) => void) => () => void;
+
+/** Asks until there is an answer, and fails with `not-found` when the time (5 s by default) is up. */
+export function resolve(options: ResolveOptions): AsyncIterable<ResolveEvent> {
+  const { watch, timeoutMs = watch ? undefined : DEFAULT_ANSWER_TIMEOUT_MS } = options;
+  return eventStream({ ...options, timeoutMs }, async (emit, signal, stop) => {
+    const follow = followerFor(options);
+    const fallback = new UnicastFallback(options, emit);
+    await withEngine(options, async (engine) => {
+      announceStart(engine, emit);
+      let found = false;
+      const unfollow = engine.use(({ querier }) =>
+        follow(querier, engine.timeline, (event) => {
+          if (signal.aborted) return;
+          emit(event);
+          found = true;
+          if (!watch) stop();
+        }),
+      );
+      await fallback.keepRunning(engine, signal).finally(() => engine.use(unfollow));
+      if (found || options.signal?.aborted) return;
+      const hint = 'Check the name, or give more time with --timeout. "lanscan browse" lists what is on offer.';
+      throw new LanscanError(
+        'not-found',
+        `Nothing answered for "${options.name}". Tried ${fallback.describe(engine)}`,
+        hint,
+      );
+    });
+  });
+}
+
+function followerFor({ name, type }: ResolveOptions): Follower {
+  if (type === undefined && isIP(withoutZone(name))) return (querier, _, emit) => watchAddress(querier, name, emit);
+
+  const [, instance = name, ownType = type] = /^(.+)\.(_[\w-]+\._(?:tcp|udp))(?:\.local)?\.?$/is.exec(name) ?? [];
+  if (ownType !== undefined) {
+    // Checked, but not composed: the name must match what the device sent.
+    checkInstanceName(instance);
+    const full = instanceName(instance, parseServiceType(ownType).type);
+    return (querier, timeline, emit) => {
+      const tracker = new ServiceTracker(querier, timeline, full, emit);
+      return () => tracker.stop();
+    };
+  }
+
+  const host = parseHostName(name);
+  if (isLocal(host) && !/^_[\w-]+\._(tcp|udp)\b/.test(name))
+    return (querier, _, emit) => watchHost(querier, host, emit);
+  throw new LanscanError(
+    'bad-name',
+    `"${name}" is not a .local host, an address or a service instance`,
+    'For an instance, add its type with --type. For the instances of a type, use "lanscan browse".',
+  );
+}

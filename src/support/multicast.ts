@@ -1,0 +1,95 @@
+import { createSocket, type RemoteInfo, type Socket } from 'node:dgram';
+import type { NetworkInterface } from '../platform/types.js';
+import { bindSocket } from './udp.js';
+
+/** The system grants what its own limit allows. Answers to one question come in a burst. */
+const RECEIVE_BUFFER_BYTES = 2 * 1024 * 1024;
+/** Datagrams wait only while the kernel's buffer is full, and a stuck link must not hoard them. */
+const MAX_BACKLOG = 2048;
+
+export interface GroupSocketOptions {
+  family: 4 | 6;
+  /** Shared with other programs. A spare port, if left out. */
+  port?: number;
+  hopLimit: number;
+  onMessage(bytes: Buffer, sender: RemoteInfo): void;
+  /** Concerns one datagram or one link, and is never fatal. */
+  onError(error: unknown): void;
+}
+
+interface Outgoing {
+  bytes: Buffer;
+  link: NetworkInterface;
+  address: string;
+  port: number;
+}
+
+/** A UDP socket on the wildcard address that chooses the interface for each group and each datagram. */
+export class GroupSocket {
+  readonly #backlog: Outgoing[] = [];
+  #outlet: string | undefined;
+  #closed = false;
+
+  private constructor(
+    private readonly socket: Socket,
+    private readonly options: GroupSocketOptions,
+  ) {}
+
+  static async open(options: GroupSocketOptions): Promise<GroupSocket> {
+    const { family, port, hopLimit, onMessage, onError } = options;
+    const socket = createSocket({
+      type: `udp${family}`,
+      reuseAddr: port !== undefined,
+      ipv6Only: family === 6,
+      // With no look-up to wait for, a datagram leaves at once: by the interface just set, and even during exit.
+      lookup: (address, _, done) => done(null, address, family),
+    });
+    await bindSocket(socket.on('message', onMessage), port, family === 4 ? '0.0.0.0' : '::');
+    try {
+      socket.setMulticastTTL(hopLimit);
+      socket.setTTL(hopLimit);
+      socket.setRecvBufferSize(RECEIVE_BUFFER_BYTES);
+    } catch (error) {
+      onError(error);
+    }
+    return new GroupSocket(socket, options);
+  }
+
+  /** Throws where the link has gone, or the system allows no more groups. */
+  join(group: string, link: NetworkInterface): void {
+    this.socket.addMembership(group, this.#outletOf(link));
+  }
+
+  send(bytes: Buffer, link: NetworkInterface, address: string, port: number): void {
+    if (this.#backlog.length < MAX_BACKLOG) this.#backlog.push({ bytes, link, address, port });
+    this.#drain();
+  }
+
+  close(): void {
+    if (!this.#closed) this.socket.close();
+    this.#closed = true;
+  }
+
+  #drain(): void {
+    // What Node has queued would leave by whichever interface is set by then.
+    while (!this.#closed && this.socket.getSendQueueCount() === 0) {
+      const next = this.#backlog.shift();
+      if (!next) return;
+      try {
+        const outlet = this.#outletOf(next.link);
+        if (outlet !== this.#outlet) this.socket.setMulticastInterface(outlet);
+        this.#outlet = outlet;
+        this.socket.send(next.bytes, next.port, next.address, (error) => {
+          if (error) this.options.onError(error);
+          this.#drain();
+        });
+      } catch (error) {
+        this.options.onError(error);
+      }
+    }
+  }
+
+  #outletOf(link: NetworkInterface): string {
+    return this.options.family === 4 ? (link.ipv4[0]?.address ?? '0.0.0.0') : `::%${link.zone}`;
+  }
+}
