@@ -1,0 +1,195 @@
+// The driver: it gives the device table its sockets, its clock and its descriptions.
+import { addressesOf, type Channel, channelsOf, channelsReaching } from '../mdns/channel.js';
+import { withoutZone } from '../network/ipv6.js';
+import type { NetworkInterface } from '../platform/types.js';
+import { Alarm, now, sleepUntil } from '../support/clock.js';
+import { messageOf } from '../support/errors.js';
+import type { Logger } from '../support/event-stream.js';
+import { GroupSocket } from '../support/multicast.js';
+import { Timeline } from '../support/timeline.js';
+import { Describer } from './describer.js';
+import type { Description, SsdpListener } from './device.js';
+import { DeviceTable } from './device-table.js';
+import {
+  EVERY_TARGET,
+  formatSearch,
+  MAX_WAIT_SECONDS,
+  parseSsdp,
+  ROOT_DEVICE,
+  SSDP_GROUPS,
+  SSDP_PORT,
+} from './message.js';
+
+export type { SsdpListener, UpnpDevice } from './device.js';
+
+const HOP_LIMIT = 2; // UPnP Device Architecture 1.1, section 1.1.2
+const REPEAT_AFTER_MS = 100;
+/** For an answer that was sent at the very end of the wait. */
+const TRANSIT_MS = 50;
+/** A device has no cause to delay its answer to a unicast search (section 1.3.3). */
+const UNICAST_WAIT_MS = 300;
+
+/** Each has a socket of its own, because only the socket tells which kind of search an answer belongs to. */
+const ROLES = ['announcements', 'group search', 'host search'] as const;
+type Role = (typeof ROLES)[number];
+
+export class SsdpClient {
+  readonly #timeline = new Timeline(now());
+  readonly #alarm = new Alarm(() => this.#use(() => {}));
+  // The repeat asks for less, which spares the link and reaches devices that ignore `ssdp:all`.
+  readonly #repeat = this.#timeline.timer(() => this.#searchGroups(ROOT_DEVICE));
+  readonly #sockets = new Map<`${Role} ${4 | 6}`, GroupSocket>();
+  readonly #describer = new Describer();
+  readonly #descriptions = new Set<Promise<void>>();
+  readonly #waiting = new Set<AbortController>();
+  readonly #table: DeviceTable;
+  #channels: Channel[] = [];
+  #attaching: Promise<void> = Promise.resolve();
+  #answersDueAt = 0;
+  #heardMulticast = false;
+  #closed = false;
+
+  private constructor(
+    listener: SsdpListener,
+    private readonly log: Logger | undefined,
+  ) {
+    this.#table = new DeviceTable(this.#timeline, {
+      onDevice: (device) => listener.onDevice(device),
+      onGone: (device) => listener.onGone(device),
+      describe: (address, location, done) => this.#describe(address, location, done),
+    });
+  }
+
+  /** A link that fails is left out. Without port 1900 it hears no announcements, and still searches. */
+  static async open(links: NetworkInterface[], listener: SsdpListener, log?: Logger): Promise<SsdpClient> {
+    const client = new SsdpClient(listener, log);
+    await client.setLinks(links);
+    return client;
+  }
+
+  /** Whether another host has answered a search to the group, or announced itself. */
+  get heardMulticast(): boolean {
+    return this.#heardMulticast;
+  }
+
+  search(): void {
+    this.#use(() => {
+      this.#searchGroups(EVERY_TARGET);
+      this.#repeat.set(now() + REPEAT_AFTER_MS);
+      this.#expectAnswers(REPEAT_AFTER_MS + MAX_WAIT_SECONDS * 1000 + TRANSIT_MS);
+    });
+  }
+
+  /** For LANs that drop multicast. An off-link address is not asked, since its answer would be ignored. */
+  askHost(address: string): void {
+    const [channel] = channelsReaching(this.#channels, address);
+    if (!channel) return;
+    const { family, link } = channel;
+    this.#sockets.get(`host search ${family}`)?.send(formatSearch(family, ROOT_DEVICE), link, address, SSDP_PORT);
+    this.#expectAnswers(UNICAST_WAIT_MS);
+  }
+
+  /** Resolves once the answers are overdue, and the descriptions under way by then are done. */
+  async settled(signal: AbortSignal): Promise<void> {
+    if (signal.aborted || this.#closed) return;
+    const waiting = new AbortController();
+    const stopped = new Promise((resolve) => waiting.signal.addEventListener('abort', resolve));
+    const stop = (): void => waiting.abort();
+    signal.addEventListener('abort', stop);
+    this.#waiting.add(waiting);
+    await sleepUntil(() => this.#answersDueAt, waiting.signal);
+    await Promise.race([Promise.all(this.#descriptions), stopped]);
+    this.#waiting.delete(waiting);
+    signal.removeEventListener('abort', stop);
+  }
+
+  setLinks(links: NetworkInterface[]): Promise<void> {
+    this.#attaching = this.#attaching.then(() => this.#attach(links));
+    return this.#attaching;
+  }
+
+  close(): void {
+    this.#closed = true;
+    this.#alarm.clear();
+    this.#closeSockets();
+    this.#describer.abortAll();
+    for (const waiting of this.#waiting) waiting.abort();
+  }
+
+  /** Brings the time up to date before the action, and follows the next deadline after it. */
+  #use(action: () => void): void {
+    if (!this.#closed) this.#timeline.advance(now());
+    // The listener may close the client at any step.
+    if (!this.#closed) action();
+    if (!this.#closed) this.#alarm.set(this.#timeline.deadline());
+  }
+
+  /** New sockets have no stale memberships, whatever has happened to the links. */
+  async #attach(links: NetworkInterface[]): Promise<void> {
+    this.#closeSockets();
+    // A device on both families would be found, and fetched from, twice.
+    this.#channels = channelsOf(links).filter(({ family, link }) => family === 4 || link.ipv4.length === 0);
+    for (const family of new Set(this.#channels.map((channel) => channel.family))) {
+      for (const role of ROLES) await this.#open(role, family).catch((error) => this.#logError(error));
+    }
+    for (const { family, link } of this.#channels) {
+      try {
+        this.#sockets.get(`announcements ${family}`)?.join(SSDP_GROUPS[family], link);
+      } catch (error) {
+        this.#logError(error);
+      }
+    }
+    if (this.#closed) this.#closeSockets();
+  }
+
+  async #open(role: Role, family: 4 | 6): Promise<void> {
+    const socket = await GroupSocket.open({
+      family,
+      port: role === 'announcements' ? SSDP_PORT : undefined,
+      hopLimit: HOP_LIMIT,
+      onError: (error) => this.#logError(error),
+      onMessage: (bytes, { address }) => this.#handlePacket(bytes, address, role),
+    });
+    this.#sockets.set(`${role} ${family}`, socket);
+  }
+
+  #handlePacket(bytes: Buffer, sender: string, role: Role): void {
+    const [channel] = channelsReaching(this.#channels, sender);
+    const message = channel && parseSsdp(bytes);
+    if (!channel || !message || message.kind === 'search') return;
+    if (role === (message.kind === 'response' ? 'group search' : 'announcements')) {
+      this.#heardMulticast ||= !this.#channels.some(({ link }) => addressesOf(link).includes(withoutZone(sender)));
+    }
+    this.#use(() => this.#table.handleAdvertisement(message, sender, channel.link.name));
+  }
+
+  #searchGroups(target: string): void {
+    for (const { family, link } of this.#channels) {
+      const group = family === 4 ? SSDP_GROUPS[4] : `${SSDP_GROUPS[6]}%${link.zone}`;
+      this.#sockets.get(`group search ${family}`)?.send(formatSearch(family, target), link, group, SSDP_PORT);
+    }
+  }
+
+  #expectAnswers(withinMs: number): void {
+    this.#answersDueAt = Math.max(this.#answersDueAt, now() + withinMs);
+  }
+
+  #describe(address: string, location: string, done: (description: Description) => void): void {
+    if (this.#closed) return;
+    const task: Promise<void> = this.#describer
+      .describe(address, location)
+      .then((description) => this.#use(() => done(description)))
+      .catch((error) => this.log?.debug({ location, cause: messageOf(error) }, 'No UPnP description'))
+      .finally(() => this.#descriptions.delete(task));
+    this.#descriptions.add(task);
+  }
+
+  #closeSockets(): void {
+    for (const socket of this.#sockets.values()) socket.close();
+    this.#sockets.clear();
+  }
+
+  #logError(error: unknown): void {
+    this.log?.debug({ cause: messageOf(error) }, 'SSDP socket error');
+  }
+}

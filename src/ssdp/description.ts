@@ -1,0 +1,85 @@
+// The device description (UPnP Device Architecture 1.1, section 2.3). It brings in the XML parser, so load it lazily.
+import { XMLParser } from 'fast-xml-parser';
+import { decodeText } from '../support/text-file.js';
+import type { Description } from './device.js';
+import { parseUuid } from './message.js';
+
+/** The standard asks for names of under 64 characters. */
+const MAX_TEXT_LENGTH = 256;
+const MAX_URL_LENGTH = 512;
+/** Each level of embedded devices takes two, and routers have three such levels. */
+const MAX_DEPTH = 32;
+/** A DTD is the way to entity bombs and external entities, and no description needs one. */
+const DECLARATION = /<!(?!--|\[CDATA\[)/;
+const PREDEFINED: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" }; // XML 1.0, section 4.6
+
+/** One key: an element's name with its children, `#cdata` with its text node, or `#text` with a string. */
+type XmlNode = Record<string, unknown>;
+
+const parser = new XMLParser({
+  preserveOrder: true,
+  removeNSPrefix: true,
+  processEntities: false,
+  parseTagValue: false,
+  trimValues: false,
+  cdataPropName: '#cdata',
+  maxNestedTags: MAX_DEPTH,
+});
+
+/** What the root device says of itself. Undefined for a document that is not a description. */
+export function parseDescription(bytes: Buffer, location: string): Description | undefined {
+  const root = childrenOf(parseXml(decodeText(bytes)), 'root');
+  const device = childrenOf(root, 'device');
+  if (!device) return undefined;
+  const field = (name: string): string | undefined => shortened(textOf(childrenOf(device, name)));
+  const base = webUrl(textOf(childrenOf(root, 'URLBase')), location) ?? location;
+  return {
+    uuid: parseUuid(field('UDN')),
+    friendlyName: field('friendlyName'),
+    manufacturer: field('manufacturer'),
+    modelName: field('modelName'),
+    modelNumber: field('modelNumber'),
+    deviceType: field('deviceType'),
+    presentationUrl: webUrl(textOf(childrenOf(device, 'presentationURL')), base),
+  };
+}
+
+function parseXml(text: string): XmlNode[] | undefined {
+  try {
+    return DECLARATION.test(text) ? undefined : parser.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+function childrenOf(nodes: XmlNode[] | undefined, name: string): XmlNode[] | undefined {
+  return nodes?.map((node) => node[name]).find(Array.isArray);
+}
+
+function textOf(nodes: XmlNode[] = []): string {
+  const literal = (node: XmlNode | undefined): string => (typeof node?.['#text'] === 'string' ? node['#text'] : '');
+  const parts = nodes.map((node) => literal(childrenOf([node], '#cdata')?.[0]) || resolveReferences(literal(node)));
+  return parts.join('').trim();
+}
+
+/** In one pass, so that nothing expands twice. Any other reference stays as it is written (XML 1.0, section 4.1). */
+function resolveReferences(text: string): string {
+  return text.replace(/&(?:(amp|lt|gt|quot|apos)|#(\d+|x[\da-fA-F]+));/g, (whole, name?: string, digits?: string) => {
+    if (name) return PREDEFINED[name] ?? whole;
+    const code = Number(`0${digits}`);
+    const isCharacter = code > 0 && code <= 0x10ffff && (code < 0xd800 || code > 0xdfff);
+    return isCharacter ? String.fromCodePoint(code) : whole;
+  });
+}
+
+/** A copy, cut between characters: a slice would keep the whole document in memory. */
+function shortened(text: string): string | undefined {
+  return [...text.slice(0, 2 * MAX_TEXT_LENGTH)].slice(0, MAX_TEXT_LENGTH).join('') || undefined;
+}
+
+/** A person may open it, so no other scheme passes. */
+function webUrl(text: string, base: string): string | undefined {
+  if (text === '' || !URL.canParse(text, base)) return undefined;
+  const { protocol, href } = new URL(text, base);
+  return /^https?:$/.test(protocol) && href.length <= MAX_URL_LENGTH ? href : undefined;
+}

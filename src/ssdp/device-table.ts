@@ -1,0 +1,130 @@
+// Which UPnP devices there are, from what they advertise. Pure: time comes from the timeline.
+import { SenderLimit } from '../support/sender-limit.js';
+import type { Timeline, Timer } from '../support/timeline.js';
+import type { Description, SsdpListener, UpnpDevice } from './device.js';
+import { ownLocation } from './location.js';
+import { type Advertisement, ROOT_DEVICE } from './message.js';
+
+/** Source addresses can be forged. This is a device on each address of a /20. */
+export const MAX_DEVICES = 4096;
+/** A TV or a NAS runs a handful of root devices, and one host must not fill the table. */
+export const MAX_DEVICES_PER_ADDRESS = 16;
+/** The root and its embedded devices, of which a router has two. */
+const MAX_UUIDS_PER_DEVICE = 16;
+/** The least keeps a device from flapping, and the most lets a forged one go at last. */
+const LIFETIME_SECONDS = { least: 10, most: 86_400 };
+/** One search draws an answer for each service of a device, all within a second. */
+const REPORT_INTERVAL_MS = 1000;
+/** Before a description that failed, or has moved, is fetched again. */
+const REFETCH_AFTER_MS = 30_000;
+/** Every new device costs a fetch, so goodbyes and hellos in turn must not drive them. */
+const FETCHES_PER_ADDRESS = { perSecond: 1, burst: MAX_DEVICES_PER_ADDRESS };
+const FETCHES_IN_ALL = { perSecond: 20, burst: 512 };
+
+export interface DeviceTableListener extends SsdpListener {
+  /** Asks for a fetch. `done` is for one that succeeds. */
+  describe(address: string, location: string, done: (description: Description) => void): void;
+}
+
+interface Entry {
+  device: UpnpDevice;
+  uuids: Set<string>;
+  expiry: Timer;
+  reportedAt: number;
+  fetchedAt: number;
+  describedFrom?: string;
+}
+
+export class DeviceTable {
+  readonly #byAddress = new Map<string, Entry[]>();
+  readonly #fetchesPerAddress = new SenderLimit(FETCHES_PER_ADDRESS.perSecond, FETCHES_PER_ADDRESS.burst);
+  readonly #fetchesInAll = new SenderLimit(FETCHES_IN_ALL.perSecond, FETCHES_IN_ALL.burst);
+  #size = 0;
+
+  constructor(
+    private readonly timeline: Timeline,
+    private readonly listener: DeviceTableListener,
+  ) {}
+
+  handleAdvertisement(message: Advertisement, address: string, interfaceName: string): void {
+    const { uuid, server } = message;
+    const location = ownLocation(message.location, address);
+    const known = this.#find(address, uuid, location);
+    if (message.kind === 'byebye') {
+      // One goodbye speaks for the root device and all that is in it (UPnP Device Architecture 1.1, section 1.2.3).
+      if (known) this.#remove(known);
+      return;
+    }
+    if (uuid === undefined && location === undefined) return;
+    const entry = known ?? this.#add(address, interfaceName);
+    if (!entry) return;
+
+    if (uuid !== undefined && entry.uuids.size < MAX_UUIDS_PER_DEVICE) entry.uuids.add(uuid);
+    const namesRoot = message.target === ROOT_DEVICE && entry.describedFrom === undefined;
+    update(entry, { interface: interfaceName, server, location, uuid: namesRoot ? uuid : (entry.device.uuid ?? uuid) });
+    const seconds = Math.min(Math.max(message.maxAgeSeconds, LIFETIME_SECONDS.least), LIFETIME_SECONDS.most);
+    entry.expiry.set(this.timeline.now + seconds * 1000);
+    if (this.timeline.now - entry.reportedAt >= REPORT_INTERVAL_MS) this.#report(entry);
+    this.#describe(entry);
+  }
+
+  /** All parts of a root device share its location. One that restarts on another port keeps its UUID. */
+  #find(address: string, uuid: string | undefined, location: string | undefined): Entry | undefined {
+    const entries = this.#byAddress.get(address) ?? [];
+    return (
+      entries.find(({ device }) => location !== undefined && device.location === location) ??
+      entries.find(({ uuids }) => uuid !== undefined && uuids.has(uuid))
+    );
+  }
+
+  #add(address: string, interfaceName: string): Entry | undefined {
+    const entries = this.#byAddress.get(address) ?? [];
+    if (this.#size >= MAX_DEVICES || entries.length >= MAX_DEVICES_PER_ADDRESS) return undefined;
+    const entry: Entry = {
+      device: { address, interface: interfaceName },
+      uuids: new Set(),
+      expiry: this.timeline.timer(() => this.#remove(entry)),
+      reportedAt: -Infinity,
+      fetchedAt: -Infinity,
+    };
+    this.#byAddress.set(address, [...entries, entry]);
+    this.#size += 1;
+    return entry;
+  }
+
+  #remove(entry: Entry): void {
+    const { address } = entry.device;
+    const others = this.#byAddress.get(address)?.filter((other) => other !== entry) ?? [];
+    if (others.length > 0) this.#byAddress.set(address, others);
+    else this.#byAddress.delete(address);
+    this.#size -= 1;
+    entry.expiry.clear();
+    this.listener.onGone(entry.device);
+  }
+
+  #describe(entry: Entry): void {
+    const { address, location } = entry.device;
+    const { now } = this.timeline;
+    if (location === undefined || location === entry.describedFrom || now - entry.fetchedAt < REFETCH_AFTER_MS) return;
+    if (!this.#fetchesPerAddress.allows(address, now) || !this.#fetchesInAll.allows('all', now)) return;
+    entry.fetchedAt = now;
+    this.listener.describe(address, location, (description) => {
+      const hasGone = !entry.expiry.isSet;
+      if (hasGone) return;
+      entry.describedFrom = location;
+      update(entry, description);
+      this.#report(entry);
+    });
+  }
+
+  #report(entry: Entry): void {
+    entry.reportedAt = this.timeline.now;
+    this.listener.onDevice(entry.device);
+  }
+}
+
+/** Makes a new object, since the listener may hold the old one. What is unknown now erases nothing. */
+function update(entry: Entry, news: Partial<UpnpDevice>): void {
+  const known = Object.entries(news).filter(([, value]) => value !== undefined);
+  entry.device = { ...entry.device, ...Object.fromEntries(known) };
+}
