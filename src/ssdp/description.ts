@@ -1,6 +1,6 @@
 // The device description (UPnP Device Architecture 1.1, section 2.3). It brings in the XML parser, so load it lazily.
+import { isUtf8 } from 'node:buffer';
 import { XMLParser } from 'fast-xml-parser';
-import { decodeText } from '../support/text-file.js';
 import type { Description } from './device.js';
 import { parseUuid } from './message.js';
 
@@ -28,7 +28,7 @@ const parser = new XMLParser({
 
 /** What the root device says of itself. Undefined for a document that is not a description. */
 export function parseDescription(bytes: Buffer, location: string): Description | undefined {
-  const root = childrenOf(parseXml(decodeText(bytes)), 'root');
+  const root = childrenOf(parseXml(decode(bytes)), 'root');
   const device = childrenOf(root, 'device');
   if (!device) return undefined;
   const field = (name: string): string | undefined => shortened(textOf(childrenOf(device, name)));
@@ -42,6 +42,11 @@ export function parseDescription(bytes: Buffer, location: string): Description |
     deviceType: field('deviceType'),
     presentationUrl: webUrl(textOf(childrenOf(device, 'presentationURL')), base),
   };
+}
+
+/** The standard says UTF-8, but old firmware sends Latin-1. */
+function decode(bytes: Buffer): string {
+  return bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1');
 }
 
 function parseXml(text: string): XmlNode[] | undefined {
