@@ -21,8 +21,12 @@ const { metafile } = await build({
   minifySyntax: true,
   minifyWhitespace: true,
   metafile: true,
-  external: ['koffi', 'net-ping'],
-  define: { LANSCAN_VERSION: JSON.stringify(version), 'process.env.NODE_ENV': '"production"' },
+  external: ['koffi', 'net-ping', 'react-devtools-core'],
+  define: {
+    LANSCAN_VERSION: JSON.stringify(version),
+    'process.env.NODE_ENV': '"production"',
+    'process.env.DEV': '"false"',
+  },
   // Bundled CommonJS packages call require() for Node's own modules.
   banner: {
     js: "import{createRequire as bundleRequire}from'node:module';const require=bundleRequire(import.meta.url);",

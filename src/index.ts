@@ -1,4 +1,8 @@
+export { type DiscoverEvent, discover } from './discover/discovery.js';
+export type { DiscoverOptions } from './discover/plan.js';
+export { type WakeOptions, type WakeResult, wake } from './discover/wake.js';
 export type { ProgressEvent, ReadyEvent, StartEvent, WarningEvent } from './events.js';
+export type { Device, DeviceEvent, DeviceKind, DevicePort } from './inventory/device.js';
 export { type BrowseEvent, type BrowseOptions, browse } from './mdns/browse.js';
 export type { TypeEvent } from './mdns/query/browser.js';
 export type { NameEvent } from './mdns/query/name-watch.js';

@@ -37,10 +37,16 @@ export function repeatable(value: string, earlier: string[] = []): string[] {
 }
 
 export function addCommonFlags(command: Command): Command {
+  return addOutputFlags(
+    command
+      .option('-i, --interface <name>', 'use this interface (repeatable)', repeatable)
+      .option('--address <cidr>', "this host's address and prefix, where the system hides them"),
+  );
+}
+
+export function addOutputFlags(command: Command): Command {
   return command
     .option('--json', 'write one JSON event a line')
-    .option('-i, --interface <name>', 'use this interface (repeatable)', repeatable)
-    .option('--address <cidr>', "this host's address and prefix, where the system hides them")
     .option('--timeout <duration>', 'stop after this long at the latest')
     .addOption(new Option('--log-level <level>', 'log to standard error').choices(LOG_LEVELS));
 }

@@ -1,16 +1,33 @@
 import { Command, CommanderError } from 'commander';
 import { LanscanError } from '../support/errors.js';
 import { VERSION } from '../version.js';
+import { withCommandFirst } from './arguments.js';
 import { defineAdvertise } from './commands/advertise.js';
 import { defineBrowse } from './commands/browse.js';
+import { defineDemo } from './commands/demo.js';
+import { defineDiscover } from './commands/discover.js';
+import { defineDoctor } from './commands/doctor.js';
 import { defineHosts } from './commands/hosts.js';
 import { defineInfo } from './commands/info.js';
 import { defineResolve } from './commands/resolve.js';
 import { defineRespond } from './commands/respond.js';
 import { defineScan } from './commands/scan.js';
+import { defineWake } from './commands/wake.js';
 import { Session } from './session.js';
 
-const COMMANDS = [defineScan, defineRespond, defineHosts, defineInfo, defineBrowse, defineResolve, defineAdvertise];
+const COMMANDS = [
+  defineDiscover,
+  defineScan,
+  defineRespond,
+  defineHosts,
+  defineInfo,
+  defineBrowse,
+  defineResolve,
+  defineAdvertise,
+  defineDoctor,
+  defineWake,
+  defineDemo,
+];
 
 export function buildProgram(): Command {
   const program = new Command('lanscan')
@@ -22,8 +39,9 @@ export function buildProgram(): Command {
   return program;
 }
 
-export async function runProgram(args: string[]): Promise<void> {
+export async function runProgram(given: string[]): Promise<void> {
   const program = buildProgram();
+  const args = withCommandFirst(program, given);
   try {
     await program.parseAsync(args, { from: 'user' });
   } catch (error) {

@@ -1,5 +1,6 @@
 import type { Logger } from '../support/event-stream.js';
 import type { CommonFlags } from './flags.js';
+import { isInteractive, LiveTable } from './live.js';
 import { formatTable, type Table } from './output/table.js';
 import { type AnyEvent, Session } from './session.js';
 
@@ -9,14 +10,21 @@ export interface Report<Event> {
   handle(event: Event): string | undefined;
   /** What has been found so far. A server has none. */
   table?(): Table;
+  /** Takes the place of the table and of the lines. */
+  document?(): string;
   counts(): Record<string, number>;
+  /** More fields for the `end` event. */
+  summary?(): object;
 }
 
 export interface Job<Event> {
-  events: AsyncIterable<Event>;
+  events: AsyncIterable<Event> | Event[];
   report: Report<Event>;
   /** The job decides what a signal means. */
   ownsSignals?: boolean;
+  /** Work that does its own output, after the events. */
+  task?(): Promise<void>;
+  close?(): Promise<void>;
 }
 
 export interface JobContext {
@@ -51,22 +59,44 @@ async function run<Event extends AnyEvent>(
 ): Promise<void> {
   const session = new Session(command, flags);
   const log = flags.logLevel ? (await import('./log.js')).createLog(flags.logLevel) : undefined;
-  let report: Report<Event> | undefined;
+  let job: Job<Event> | undefined;
   try {
-    const job = await start({ session, signal: session.signal, log });
+    job = await start({ session, signal: session.signal, log });
     if (!job.ownsSignals) session.stopOnSignals(role);
-    report = job.report;
-    const lineByLine = flags.watch || !report.table;
-    for await (const event of job.events) {
-      const line = report.handle(event);
-      session.emit(event);
-      if (line && lineByLine && !session.json) session.print(line);
-    }
-    const table = session.json || lineByLine ? undefined : report.table?.();
-    if (table?.rows.length) session.print(formatTable(table));
+    await present(job, session, flags);
+    await job.task?.();
   } catch (error) {
     log?.debug({ err: error }, 'command failed');
     session.fail(error);
   }
-  session.end({ counts: report?.counts() ?? {} });
+  await job?.close?.();
+  session.end({ counts: job?.report.counts() ?? {}, ...job?.report.summary?.() });
+}
+
+async function present<Event extends AnyEvent>(
+  { events, report }: Job<Event>,
+  session: Session,
+  flags: CommonFlags,
+): Promise<void> {
+  const { table, document } = report;
+  const isPlain = !session.json && !document;
+  const lineByLine = isPlain && (flags.watch || !table);
+  const live = isPlain && table && !lineByLine && !flags.logLevel && isInteractive() ? new LiveTable(table) : undefined;
+  // They would tear the live rows apart.
+  const heldWarnings: Event[] = [];
+  try {
+    for await (const event of events) {
+      const line = report.handle(event);
+      live?.handle(event);
+      if (live && event.event === 'warning') heldWarnings.push(event);
+      else session.emit(event);
+      if (line && lineByLine) session.print(line);
+    }
+  } finally {
+    live?.close();
+    for (const event of heldWarnings) session.emit(event);
+  }
+  const final = isPlain && !lineByLine ? table?.() : undefined;
+  if (final?.rows.length) session.print(formatTable(final));
+  if (document) session.print(document());
 }

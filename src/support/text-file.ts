@@ -31,7 +31,7 @@ export async function readTextFile(path: string): Promise<string> {
 export function decodeText(bytes: Buffer): string {
   return decode(bytes)
     .replace(/^\ufeff+/gm, '') // files that were joined have a mark in the middle
-    .replace(/\r+\n|\r/g, '\n');
+    .replace(/\r+\n?/g, (run) => (run.endsWith('\n') ? '\n' : '\n'.repeat(run.length)));
 }
 
 function decode(bytes: Buffer): string {

@@ -22,3 +22,12 @@ export function printable(text: string): string {
 export function plural(count: number, one: string, many = `${one}s`): string {
   return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${count === 1 ? one : many}`;
 }
+
+/** Bytes that are not text show in the form that flags accept. */
+export function showBytes(value: TextOrBytes): string {
+  return typeof value === 'string' ? value : `hex:${Buffer.from(value.base64, 'base64').toString('hex')}`;
+}
+
+export function showTxt(txt: Record<string, TextOrBytes | true>): string[] {
+  return Object.entries(txt).map(([key, value]) => (value === true ? key : `${key}=${showBytes(value)}`));
+}

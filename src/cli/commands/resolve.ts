@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import type { ResolveEvent } from '../../mdns/resolve.js';
+import { showTxt } from '../../support/text.js';
 import { addCommonFlags, addExamples, addMdnsSearchFlags, type MdnsSearchFlags, mdnsSearchOptions } from '../flags.js';
 import { isServiceEvent } from '../output/services.js';
 import { type Cell, formatLine } from '../output/table.js';
-import { showTxt } from '../output/values.js';
 import { type Report, runSearch } from '../run.js';
 
 interface ResolveFlags extends MdnsSearchFlags {

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { sortByAddress } from '../../network/address-order.js';
 import type { OpenPort } from '../../probe/port-table.js';
 import type { ScanEvent } from '../../probe/scan.js';
+import { showBytes } from '../../support/text.js';
 import {
   addCommonFlags,
   addExamples,
@@ -12,7 +13,6 @@ import {
   sweepOptions,
 } from '../flags.js';
 import { type Cell, formatLine } from '../output/table.js';
-import { showBytes } from '../output/values.js';
 import { type Report, runSearch } from '../run.js';
 
 interface ScanFlags extends SweepFlags {

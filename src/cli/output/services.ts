@@ -1,8 +1,8 @@
 import type { Service, ServiceEvent } from '../../mdns/query/service-tracker.js';
+import { showTxt } from '../../support/text.js';
 import type { Report } from '../run.js';
 import type { AnyEvent } from '../session.js';
 import { type Cell, formatLine } from './table.js';
-import { showTxt } from './values.js';
 
 export function isServiceEvent(event: AnyEvent): event is ServiceEvent {
   return /^service\.(found|updated|lost)$/.test(event.event);

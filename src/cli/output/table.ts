@@ -1,5 +1,5 @@
 import { printable } from '../../support/text.js';
-import { displayWidth } from './width.js';
+import { displayWidth } from '../../support/width.js';
 
 export type Cell = string | number | undefined;
 

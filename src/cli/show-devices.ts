@@ -1,0 +1,47 @@
+// The two ways to show devices: the full-screen view, or a report.
+import type { Discovery } from '../discover/discovery.js';
+import type { DiscoverOptions } from '../discover/plan.js';
+import type { Device } from '../inventory/device.js';
+import type { Source, SourceFactory } from '../ui/feed.js';
+import { isInteractive } from './live.js';
+import type { Job } from './run.js';
+import type { AnyEvent } from './session.js';
+
+export function canShowDashboard({ json, csv }: { json?: boolean; csv?: boolean }): boolean {
+  return isInteractive() && process.stdin.isTTY === true && !json && !csv;
+}
+
+/** A job with no events of its own: the view shows them. */
+export function dashboardJob(factory: SourceFactory, signal: AbortSignal): Job<AnyEvent> {
+  return { events: [], report: { handle: () => undefined, counts: () => ({}) }, task: () => show(factory, signal) };
+}
+
+async function show(factory: SourceFactory, signal: AbortSignal): Promise<void> {
+  const { Feed } = await import('../ui/feed.js');
+  const feed = new Feed(factory, signal);
+  await feed.started;
+  await (await import('../ui/dashboard.js')).runDashboard(factory, feed, signal);
+}
+
+export function localSource(create: (options: DiscoverOptions) => Discovery, options: DiscoverOptions): SourceFactory {
+  return {
+    open(signal, name): Source {
+      const elsewhere = name === undefined ? {} : { interfaces: [name], targets: [], address: undefined };
+      const discovery = create({ ...options, ...elsewhere, signal, watch: true });
+      return {
+        events: discovery.events(),
+        rescan: () => discovery.rescan(),
+        checkPorts: (address) => discovery.checkPorts(address, signal),
+      };
+    },
+    async interfaceNames() {
+      const all = await (await import('../network/interfaces.js')).listInterfaces(options);
+      return all.filter(({ kind }) => kind !== 'loopback').map(({ name }) => name);
+    },
+    wake: (device) => wakeDevice(device, device.interface ? [device.interface] : options.interfaces, options.address),
+  };
+}
+
+export async function wakeDevice({ mac = '' }: Device, interfaces?: string[], address?: string): Promise<unknown> {
+  return (await import('../discover/wake.js')).wake({ device: mac, interfaces, address });
+}

@@ -1,0 +1,65 @@
+import { createSocket } from 'node:dgram';
+import { chooseInterfaces, type InterfaceOptions, listInterfaces } from '../network/interfaces.js';
+import { formatIpv4, subnetOf, toIpv4 } from '../network/ipv4.js';
+import { isHostMac, macBytes, parseMac } from '../network/mac.js';
+import { parsePort } from '../network/ports.js';
+import { linksOf } from '../network/scope.js';
+import { loadPlatform } from '../platform/index.js';
+import { canBroadcast } from '../probe/prober.js';
+import { sleep } from '../support/clock.js';
+import { LanscanError, messageOf } from '../support/errors.js';
+import { bindSocket } from '../support/udp.js';
+
+const DISCARD_PORT = 9;
+/** Nothing acknowledges the packet, so it is simply sent more than once. */
+const REPEATS = 3;
+const REPEAT_GAP_MS = 50;
+
+export interface WakeOptions extends InterfaceOptions {
+  /** A MAC, or an address or host name that the system's neighbour table still knows. */
+  device: string;
+  /** 9 by default. */
+  port?: number;
+}
+
+export interface WakeResult {
+  mac: string;
+  interfaces: string[];
+}
+
+/** Broadcasts a Wake-on-LAN packet on each chosen link. */
+export async function wake(options: WakeOptions): Promise<WakeResult> {
+  const port = parsePort(options.port ?? DISCARD_PORT);
+  const links = linksOf(chooseInterfaces(await listInterfaces(options), options).chosen).filter(canBroadcast);
+  const mac = parseMac(options.device) ?? (await lookUpMac(options.device));
+  if (!isHostMac(mac)) throw new LanscanError('bad-address', `${mac} is not the MAC of one device`, 'Check the MAC.');
+  const packet = Buffer.concat([Buffer.alloc(6, 0xff), ...Array<Buffer>(16).fill(macBytes(mac))]);
+
+  const socket = await bindSocket(createSocket('udp4'));
+  socket.setBroadcast(true);
+  const reached = new Set<string>();
+  let cause = 'no interface has an IPv4 subnet';
+  for (let round = 0; round < REPEATS; round++) {
+    if (round > 0) await sleep(REPEAT_GAP_MS);
+    for (const link of links) {
+      const broadcast = formatIpv4(subnetOf(toIpv4(link.address), link.prefix).last);
+      const error = await new Promise((resolve) => socket.send(packet, port, broadcast, resolve));
+      if (error) cause = messageOf(error);
+      else reached.add(link.interface.name);
+    }
+  }
+  socket.close();
+  if (reached.size > 0) return { mac, interfaces: [...reached] };
+  throw new LanscanError('no-network', `Cannot broadcast: ${cause}`, 'Connect to the network, or choose one with -i.');
+}
+
+async function lookUpMac(device: string): Promise<string> {
+  const hint = 'Give its MAC, such as 00:11:32:aa:bb:cc. "lanscan" shows it while the device is awake.';
+  if (device.includes(':')) throw new LanscanError('bad-address', `"${device}" is not a MAC`, hint);
+  const { resolveTargets } = await import('../network/targets.js');
+  const addresses = await resolveTargets([device]).catch(() => undefined);
+  const neighbours = addresses?.size === 1 ? await (await loadPlatform()).neighbours() : [];
+  const mac = neighbours?.find(({ address }) => address === formatIpv4(addresses?.at(0) ?? 0))?.mac;
+  if (mac) return mac;
+  throw new LanscanError('not-found', `The MAC of "${device}" is not known`, hint);
+}

@@ -1,0 +1,109 @@
+// Turns what the doctor saw into what it says. It claims nothing beyond that.
+import { plural } from '../support/text.js';
+import type { SweepMethod } from '../sweep/prober.js';
+
+export interface Finding {
+  event: 'check';
+  check: string;
+  /** `unknown` means that nothing on this network could show it either way. */
+  status: 'ok' | 'problem' | 'unknown' | 'info';
+  message: string;
+  hint?: string;
+  interface?: string;
+}
+
+/** Who answered on one link. */
+export interface LinkReport {
+  name: string;
+  gateway?: string;
+  /** Other hosts' IPv4 addresses. */
+  hosts: string[];
+  ipv6Neighbours: number;
+  mdns: { multicast: boolean; direct: boolean };
+  ssdpMulticast: boolean;
+  probe: { broadcast: number; direct: number };
+  /** The interface by which traffic for this subnet leaves, if it is another. */
+  divertedTo?: string;
+}
+
+export type PortState = { use: 'free' } | { use: 'shared' | 'exclusive'; holders: string[] };
+
+export function finding(check: string, status: Finding['status'], message: string, hint?: string): Finding {
+  return { event: 'check', check, status, message, ...(hint && { hint }) };
+}
+
+const METHODS: Record<SweepMethod, { title: string; remedy: string }> = {
+  arp: { title: 'Raw ARP', remedy: 'It is optional. On Linux, root or CAP_NET_RAW makes large sweeps faster.' },
+  neighbour: { title: 'The neighbour table', remedy: 'Without it or raw ARP, there are no MACs and no vendors.' },
+  icmp: { title: 'ICMP echo', remedy: 'On Linux: sysctl -w net.ipv4.ping_group_range="0 2147483647"' },
+  tcp: { title: 'TCP connect', remedy: '' },
+};
+
+export function methodFindings(refusals: Map<SweepMethod, string | undefined>): Finding[] {
+  return Array.from(refusals, ([method, refusal]) => {
+    const { title, remedy } = METHODS[method];
+    if (refusal === undefined) return finding(method, 'ok', `${title} is permitted`);
+    const hasStandIn = method === 'arp' ? !refusals.get('neighbour') : method === 'neighbour' && !refusals.get('arp');
+    return finding(method, hasStandIn ? 'info' : 'problem', `${title} cannot be used: ${refusal}`, remedy);
+  });
+}
+
+export function portFinding(state: PortState): Finding {
+  if (state.use === 'free') return finding('port-5353', 'ok', 'No other program holds UDP port 5353');
+  const who = state.holders.join(', ') || 'another program';
+  if (state.use === 'shared') return finding('port-5353', 'ok', `UDP port 5353 is shared with ${who}`);
+  const hint = 'Browsing works, but advertising does not. For Avahi, set disallow-other-stacks=no.';
+  return finding('port-5353', 'problem', `UDP port 5353 is held by ${who}, which does not share it`, hint);
+}
+
+export function linkFindings(report: LinkReport): Finding[] {
+  return [routeFinding(report), hostsFinding(report), multicastFinding(report), broadcastFinding(report)].map(
+    (each) => ({
+      ...each,
+      interface: report.name,
+    }),
+  );
+}
+
+function routeFinding({ name, divertedTo }: LinkReport): Finding {
+  if (divertedTo === undefined) return finding('route', 'ok', `Traffic for the subnet leaves by ${name}`);
+  const hint = 'If that is a VPN, allow local network access in its settings, or disconnect it.';
+  return finding('route', 'problem', `Traffic for the subnet leaves by ${divertedTo}, not by ${name}`, hint);
+}
+
+function hostsFinding({ hosts, gateway }: LinkReport): Finding {
+  if (hosts.length === 0) {
+    const hint = 'Check the cable or Wi-Fi, the firewall, and on macOS the Local Network setting.';
+    return finding('hosts', 'problem', 'No other host answered', hint);
+  }
+  if (hosts.every((address) => address === gateway)) {
+    const hint = 'If there are other devices, the access point keeps its clients apart. Turn off client isolation.';
+    return finding('hosts', 'problem', 'Only the gateway answered', hint);
+  }
+  return finding('hosts', 'ok', `${plural(hosts.length, 'other host')} answered`);
+}
+
+function multicastFinding({ mdns, ssdpMulticast, ipv6Neighbours }: LinkReport): Finding {
+  if (mdns.direct && !mdns.multicast) {
+    const hint = 'lanscan works around it. To mend it, look for multicast filtering on the switch or access point.';
+    return finding('multicast', 'problem', 'Multicast is blocked: mDNS hosts answered only when asked directly', hint);
+  }
+  const ways = [mdns.multicast && 'mDNS', ssdpMulticast && 'SSDP', ipv6Neighbours > 0 && 'an IPv6 echo'].filter(
+    Boolean,
+  );
+  if (ways.length > 0) return finding('multicast', 'ok', `Multicast gets answers: ${ways.join(', ')}`);
+  const hint = 'To test it, run "lanscan advertise --type http" on another host.';
+  return finding('multicast', 'unknown', 'No host answered mDNS, by multicast or directly', hint);
+}
+
+function broadcastFinding({ probe }: LinkReport): Finding {
+  if (probe.broadcast > 0)
+    return finding('broadcast', 'ok', `Broadcast gets answers from ${plural(probe.broadcast, 'host')}`);
+  if (probe.direct > 0) {
+    const message = `Broadcast is blocked: ${plural(probe.direct, 'host')} answered the probe only when asked directly`;
+    const hint = 'lanscan works around it, but Wake-on-LAN cannot. Look for broadcast filtering on the access point.';
+    return finding('broadcast', 'problem', message, hint);
+  }
+  const hint = 'To test it, run "lanscan respond" on another host.';
+  return finding('broadcast', 'unknown', 'No host answered the UDP probe, by broadcast or directly', hint);
+}

@@ -1,0 +1,276 @@
+import type { Service } from '../mdns/query/service-tracker.js';
+import { isPrivateMac } from '../names/vendors.js';
+import { Presence } from '../support/presence.js';
+import type { Device, DeviceEvent, Evidence } from './device.js';
+import { Profile, type Surroundings, serviceKey } from './profile.js';
+
+/** Far more than one link carries. Beyond it, new devices are ignored until some have left. */
+export const MAX_PRESENT = 16_384;
+/** Those that left longest ago are forgotten first, so that made-up MACs cannot fill memory or a disk. */
+export const MAX_ABSENT = 2048;
+
+export interface InventorySettings extends Surroundings {
+  /** Milliseconds since 1970. It only labels things: decisions use the monotonic time that callers pass. */
+  wallTime(): number;
+  graceMs?: number;
+  ignores?(device: Device): boolean;
+  /** Whether a cache's word is enough to list a device. */
+  listsUnconfirmed?: boolean;
+}
+
+interface Told {
+  state: Profile['state'];
+  /** The device as last reported, less what changes all the time. */
+  summary: string;
+}
+
+/** Merges evidence into devices, and says what has changed. */
+export class Inventory {
+  readonly #present = new Set<Profile>();
+  readonly #absent = new Set<Profile>();
+  /** By address, MAC, mDNS name and id, each behind its own prefix. The first to claim a key keeps it. */
+  readonly #index = new Map<string, Profile>();
+  readonly #owners = new Map<string, Profile>();
+  readonly #told = new Map<Profile, Told>();
+  readonly #changed = new Set<Profile>();
+  /** Not reported yet: a sweep may still show that they belong to another device. */
+  readonly #unsettled = new Set<Profile>();
+  readonly #presence: Presence<Profile>;
+  #doubted = new Set<string>();
+  #merges: DeviceEvent[] = [];
+
+  constructor(private readonly settings: InventorySettings) {
+    this.#presence = new Presence(settings.graceMs);
+  }
+
+  /** Takes up where an earlier run left off, so that none of these is new. */
+  restore(devices: Device[], now: number): void {
+    for (const device of devices.toSorted((a, b) => a.lastSeen.localeCompare(b.lastSeen))) {
+      const profile = Profile.from(device);
+      (device.online ? this.#present : this.#absent).add(profile);
+      if (device.online) this.#presence.handleSeen(profile, now);
+      this.#link(profile);
+      this.#told.set(profile, { state: profile.state, summary: summaryOf(profile.describe(this.settings)) });
+    }
+  }
+
+  devices(): Device[] {
+    const all = Array.from(this.#told.keys(), (profile) => profile.describe(this.settings));
+    return all.filter((device) => !this.settings.ignores?.(device));
+  }
+
+  /** The IPv4 addresses that have been heard of but not swept. */
+  unsweptAddresses(): string[] {
+    return [...this.#unsettled].flatMap(({ addresses }) => [...addresses.keys()].filter((each) => !each.includes(':')));
+  }
+
+  handleEvidence(evidence: Evidence, now: number): void {
+    if (evidence.unconfirmed) for (const address of evidence.addresses) this.#doubted.add(address);
+    const profile = this.#identify(evidence);
+    if (!profile) return;
+    if (evidence.service) this.handleServiceLost(evidence.service);
+    if (evidence.service) this.#owners.set(serviceKey(evidence.service), profile);
+
+    const isSignOfLife = evidence.via !== undefined && !evidence.unconfirmed;
+    // Where it was before it left says nothing of where it is now.
+    if (isSignOfLife && profile.state === 'offline') profile.addresses.clear();
+    this.#unlink(profile);
+    profile.learn(evidence);
+    if (isSignOfLife) this.#markSeen(profile, now);
+    else if (!this.#told.has(profile)) this.#presence.handleSeen(profile, now);
+    this.#link(profile);
+    if (profile.swept && profile.hasIpv4) this.#unsettled.delete(profile);
+    this.#changed.add(profile);
+  }
+
+  handleServiceLost(service: Service): void {
+    const key = serviceKey(service);
+    const owner = this.#owners.get(key);
+    this.#owners.delete(key);
+    if (owner?.services.delete(key)) this.#changed.add(owner);
+  }
+
+  /** After a sweep of some addresses only, which can miss nobody. */
+  settle(): void {
+    if (this.#unsettled.size === 0) return;
+    // A nameless IPv6 address cannot be told from another device's, unless MACs are there to compare.
+    const seesMacs = [...this.#present].some((each) => each.hasIpv4 && each.mac && !each.names.system);
+    const hasIpv4 = [...this.#present].some((each) => each.hasIpv4 && !each.names.system);
+    for (const profile of this.#unsettled) {
+      const isDistinct = profile.hasIpv4 || profile.names.mdns || !hasIpv4 || (profile.mac && seesMacs);
+      if (!isDistinct) continue;
+      this.#unsettled.delete(profile);
+      this.#changed.add(profile);
+    }
+  }
+
+  handleSweepEnd(startedAt: number, now: number, { probedPorts = false } = {}): void {
+    this.settle();
+    const doubted = this.#doubted;
+    this.#doubted = new Set();
+    for (const profile of this.#present) {
+      this.#unlink(profile);
+      for (const address of profile.ageAddresses((each) => doubted.has(each))) profile.addresses.delete(address);
+      this.#link(profile);
+      // What an earlier run stored has had its chance to be heard again.
+      for (const key of profile.services.keys()) if (!this.#owners.has(key)) profile.services.delete(key);
+      if (probedPorts) profile.agePorts();
+      this.#changed.add(profile);
+    }
+    const isExcused = ({ swept, services, addresses }: Profile): boolean =>
+      (!swept && services.size > 0) || [...addresses.keys()].some((address) => doubted.has(address));
+    for (const profile of this.#presence.handleSearchEnd(startedAt, now, isExcused)) this.#markLost(profile);
+  }
+
+  /** Returns the changes since the last call, at most one for each device. */
+  poll(): DeviceEvent[] {
+    const events = [...this.#merges, ...[...this.#changed].flatMap((profile) => this.#report(profile) ?? [])];
+    this.#merges = [];
+    this.#changed.clear();
+    for (const profile of this.#absent) {
+      if (this.#absent.size <= MAX_ABSENT) break;
+      this.#remove(profile);
+    }
+    return events.filter(({ device }) => !this.settings.ignores?.(device));
+  }
+
+  #report(profile: Profile): DeviceEvent | undefined {
+    const told = this.#told.get(profile);
+    const { state } = profile;
+    if (this.#unsettled.has(profile) || (state === 'offline' && told?.state === 'offline')) return undefined;
+    const isKnown = told !== undefined && told.state !== 'unconfirmed';
+    this.#name(profile);
+    const device = profile.describe(this.settings);
+    const summary = summaryOf(device);
+    this.#told.set(profile, { state, summary });
+    if (state === 'offline' && !isKnown) this.#remove(profile);
+
+    if (state === told?.state) return summary === told.summary ? undefined : { event: 'device.updated', device };
+    if (state === 'online') return { event: 'device.found', device, new: !isKnown };
+    return told || state === 'unconfirmed'
+      ? { event: state === 'offline' ? 'device.lost' : 'device.unconfirmed', device }
+      : undefined;
+  }
+
+  #name(profile: Profile): void {
+    if (profile.id) return;
+    const stem = profile.mac ?? profile.describe(this.settings).addresses[0] ?? 'device';
+    profile.id = stem;
+    for (let count = 2; this.#index.has(`id ${profile.id}`); count++) profile.id = `${stem}-${count}`;
+    this.#link(profile);
+  }
+
+  /** Finds the device that the evidence is about, and joins the profiles that it shows to be one. */
+  #identify(evidence: Evidence): Profile | undefined {
+    const { addresses, mac, via, unconfirmed, names } = evidence;
+    const holders = addresses.flatMap((address) => this.#index.get(`address ${address}`) ?? []);
+    if (via === undefined) return holders[0];
+    if (unconfirmed) {
+      const isKnown = holders.length > 0 || (mac !== undefined && this.#index.has(`mac ${mac}`));
+      return isKnown || !this.settings.listsUnconfirmed ? undefined : this.#create();
+    }
+
+    let found = mac === undefined ? undefined : this.#index.get(`mac ${mac}`);
+    for (const holder of new Set(holders)) {
+      const expected = mac ?? found?.mac;
+      if (holder === found) continue;
+      if (!holder.mac || !expected || holder.mac === expected) found = found ? this.#merge(found, holder) : holder;
+      else if (mac) this.#takeAddresses(holder, addresses);
+    }
+    const namesake = names?.mdns ? this.#index.get(`name ${names.mdns.toLowerCase()}`) : undefined;
+    if (!namesake || namesake === found) return found ?? this.#create();
+    if (!found) return namesake.state === 'offline' && namesake.mac ? this.#create() : namesake;
+    return isSameByName(found, namesake) ? this.#merge(found, namesake) : found;
+  }
+
+  #create(): Profile | undefined {
+    if (this.#present.size >= MAX_PRESENT) return undefined;
+    const profile = new Profile(this.settings.wallTime());
+    this.#present.add(profile);
+    this.#unsettled.add(profile);
+    return profile;
+  }
+
+  #merge(a: Profile, b: Profile): Profile {
+    const rank = (profile: Profile): number => (this.#told.has(profile) ? profile.firstSeen : Infinity);
+    const [kept, gone] = rank(b) < rank(a) ? [b, a] : [a, b];
+    if (this.#told.has(gone)) {
+      const device = { ...gone.describe(this.settings), online: false };
+      this.#merges.push({ event: 'device.lost', device, mergedInto: kept.id });
+    }
+    this.#remove(gone);
+    this.#unlink(kept);
+    for (const each of [kept, gone]) if (each.state === 'offline') each.addresses.clear();
+    if (gone.state === 'online') kept.state = 'online';
+    kept.absorb(gone);
+    for (const key of gone.services.keys()) this.#owners.set(key, kept);
+    this.#link(kept);
+    return kept;
+  }
+
+  /** Another MAC answers there now. A device that has no other address keeps it, as where it was last seen. */
+  #takeAddresses(holder: Profile, addresses: string[]): void {
+    for (const address of addresses) {
+      this.#index.delete(`address ${address}`);
+      if (holder.addresses.size > 1) holder.addresses.delete(address);
+    }
+    this.#changed.add(holder);
+  }
+
+  #markSeen(profile: Profile, now: number): void {
+    profile.state = 'online';
+    profile.lastSeen = this.settings.wallTime();
+    this.#absent.delete(profile);
+    this.#present.add(profile);
+    this.#presence.handleSeen(profile, now);
+  }
+
+  #markLost(profile: Profile): void {
+    if (this.#unsettled.has(profile)) {
+      this.#remove(profile);
+      return;
+    }
+    this.#unlink(profile);
+    profile.state = 'offline';
+    this.#link(profile);
+    this.#present.delete(profile);
+    this.#absent.add(profile);
+  }
+
+  #remove(profile: Profile): void {
+    this.#unlink(profile);
+    for (const each of [this.#present, this.#absent, this.#told, this.#changed, this.#unsettled]) each.delete(profile);
+    for (const key of profile.services.keys()) if (this.#owners.get(key) === profile) this.#owners.delete(key);
+    this.#presence.forget(profile);
+  }
+
+  #link(profile: Profile): void {
+    for (const key of keysOf(profile)) if (!this.#index.has(key)) this.#index.set(key, profile);
+  }
+
+  #unlink(profile: Profile): void {
+    for (const key of keysOf(profile)) if (this.#index.get(key) === profile) this.#index.delete(key);
+  }
+}
+
+/** The address of a device that has left may go to another. Without a MAC, though, the address is all there is. */
+function keysOf({ id, mac, names, addresses, state }: Profile): string[] {
+  return [
+    ...(id ? [`id ${id}`] : []),
+    ...(mac ? [`mac ${mac}`] : []),
+    ...(names.mdns ? [`name ${names.mdns.toLowerCase()}`] : []),
+    ...(state === 'offline' && mac ? [] : Array.from(addresses.keys(), (address) => `address ${address}`)),
+  ];
+}
+
+/** Two MACs are two devices, unless both are private and the first has fallen silent: a phone has changed its own. */
+function isSameByName(current: Profile, earlier: Profile): boolean {
+  if (!current.mac && earlier.mac) return earlier.state !== 'offline' && !(current.hasIpv4 && earlier.hasIpv4);
+  if (!current.mac || !earlier.mac) return true;
+  const isSilent = earlier.state === 'offline' || [...earlier.addresses.values()].every(({ misses }) => misses > 1);
+  return isSilent && isPrivateMac(current.mac) && isPrivateMac(earlier.mac);
+}
+
+function summaryOf(device: Device): string {
+  return JSON.stringify({ ...device, lastSeen: undefined });
+}

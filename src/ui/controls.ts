@@ -1,0 +1,118 @@
+// What each key does. The state is plain data, and what reaches outside the screen is returned as a request.
+import type { Key } from 'ink';
+import { type Row, SORT_ORDERS, type ViewName } from './rows.js';
+
+export interface ViewState {
+  view: ViewName;
+  order: string;
+  query: string;
+  mode: 'list' | 'search' | 'details' | 'help';
+  /** The cursor follows its row as others come and go, and stays at the top until it is moved. */
+  selected?: string;
+  /** How far the details or the help are scrolled. */
+  scroll: number;
+}
+
+export type Request = 'quit' | 'rescan' | 'next-interface' | 'copy' | 'copy-mac' | 'check-ports' | 'wake';
+
+export interface Extent {
+  rows: Row[];
+  pageRows: number;
+  maxScroll: number;
+}
+
+export const FIRST_STATE: ViewState = { view: 'devices', order: 'ADDRESS', query: '', mode: 'list', scroll: 0 };
+const MAX_QUERY = 100;
+
+const REQUESTS = new Map<string, Request>([
+  ['q', 'quit'],
+  ['r', 'rescan'],
+  ['i', 'next-interface'],
+  ['y', 'copy'],
+  ['Y', 'copy-mac'],
+  ['p', 'check-ports'],
+  ['w', 'wake'],
+]);
+const NAMED_KEYS = ['upArrow', 'downArrow', 'leftArrow', 'rightArrow', 'pageUp', 'pageDown', 'home', 'end'] as const;
+const EDITING_KEYS = ['return', 'escape', 'tab', 'backspace', 'delete'] as const;
+const CONTROL_CHARACTERS: Record<string, string> = {
+  '\r': 'return',
+  '\n': 'return',
+  '\t': 'tab',
+  '\x7f': 'backspace',
+  '\x03': 'ctrl-c',
+};
+
+/** One name for each key press. Fast typing and pasting bring several at once. */
+export function keyNames(input: string, key: Partial<Key>): string[] {
+  const named = [...NAMED_KEYS, ...EDITING_KEYS].find((name) => key[name]);
+  if (named) return [named];
+  return key.ctrl ? [`ctrl-${input}`] : [...input].map((character) => CONTROL_CHARACTERS[character] ?? character);
+}
+
+export function selectedIndex({ selected }: ViewState, rows: Row[]): number {
+  return Math.max(0, selected === undefined ? 0 : rows.findIndex(({ key }) => key === selected));
+}
+
+export function press(state: ViewState, key: string, extent: Extent): ViewState | Request {
+  if (key === 'ctrl-c') return 'quit';
+  if (state.mode === 'search' && !NAMED_KEYS.some((name) => name === key)) return editQuery(state, key);
+  const step = stepOf(key, extent.pageRows);
+  if (step !== undefined) return move(state, step, extent);
+
+  const inList: ViewState = { ...state, mode: 'list', scroll: 0 };
+  switch (key) {
+    case 'return':
+    case 'rightArrow':
+    case 'l':
+      if (state.mode !== 'list') return key === 'return' ? inList : state;
+      return extent.rows.length > 0 ? { ...move(state, 0, extent), mode: 'details' } : state;
+    case 'escape':
+      return state.mode === 'list' ? { ...state, query: '' } : inList;
+    case 'leftArrow':
+    case 'h':
+      return inList;
+    case 'tab': {
+      const view = state.view === 'devices' ? 'services' : 'devices';
+      return { ...inList, view, order: SORT_ORDERS[view][0] ?? '', selected: undefined };
+    }
+    case '/':
+      return { ...inList, mode: 'search' };
+    case '?':
+      return state.mode === 'help' ? inList : { ...inList, mode: 'help' };
+    case 's': {
+      const orders = SORT_ORDERS[state.view];
+      return { ...state, order: orders[(orders.indexOf(state.order) + 1) % orders.length] ?? '' };
+    }
+    default:
+      return REQUESTS.get(key) ?? state;
+  }
+}
+
+function stepOf(key: string, page: number): number | undefined {
+  const steps: [string[], number][] = [
+    [['downArrow', 'j'], 1],
+    [['upArrow', 'k'], -1],
+    [['pageDown', 'ctrl-f', 'ctrl-d', ' '], page],
+    [['pageUp', 'ctrl-b', 'ctrl-u'], -page],
+    [['end', 'G'], Infinity],
+    [['home', 'g'], -Infinity],
+  ];
+  return steps.find(([keys]) => keys.includes(key))?.[1];
+}
+
+function move(state: ViewState, step: number, { rows, maxScroll }: Extent): ViewState {
+  const within = (value: number, most: number): number => Math.max(0, Math.min(most, value));
+  if (state.mode === 'details' || state.mode === 'help')
+    return { ...state, scroll: within(state.scroll + step, maxScroll) };
+  return { ...state, selected: rows[within(selectedIndex(state, rows) + step, rows.length - 1)]?.key };
+}
+
+function editQuery(state: ViewState, key: string): ViewState {
+  if (key === 'return') return { ...state, mode: 'list' };
+  if (key === 'escape') return { ...state, mode: 'list', query: '' };
+  if (key === 'ctrl-u') return { ...state, query: '' };
+  if (key === 'backspace' || key === 'delete') return { ...state, query: [...state.query].slice(0, -1).join('') };
+  const isText = /^\P{Cc}$/u.test(key) && state.query.length < MAX_QUERY;
+  return isText ? { ...state, query: state.query + key } : state;
+}

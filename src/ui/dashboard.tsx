@@ -1,0 +1,144 @@
+import { now } from '../support/clock.js';
+import { messageOf } from '../support/errors.js';
+import { plural } from '../support/text.js';
+import { copyText } from './clipboard.js';
+import { Dashboard } from './components.js';
+import { FIRST_STATE, press, type Request, selectedIndex } from './controls.js';
+import { Feed, type SourceFactory } from './feed.js';
+import { type Frame, layOut } from './frame.js';
+import { listRows, type Row } from './rows.js';
+import { Screen, terminalSize } from './screen.js';
+
+/** Keys are drawn at once. News can wait, and must leave time for them. */
+const NEWS_EVERY_MS = 120;
+const NOTICE_MS = 4000;
+
+/** Runs the full-screen view until the user quits, the signal aborts or the first feed fails. */
+export async function runDashboard(factory: SourceFactory, first: Feed, signal: AbortSignal): Promise<void> {
+  const controller = new Controller(factory, first, signal);
+  try {
+    await controller.finished;
+  } finally {
+    await controller.close();
+  }
+}
+
+class Controller {
+  readonly finished: Promise<void>;
+  readonly #screen = new Screen(true);
+  readonly #draw = (): void => this.#paint();
+  #finish: (failure?: Promise<void>) => void = () => {};
+  #state = FIRST_STATE;
+  #listed: { key: string; rows: Row[] } | undefined;
+  #top = 0;
+  #notice: string | undefined;
+  #newsTimer: NodeJS.Timeout | undefined;
+  #noticeTimer: NodeJS.Timeout | undefined;
+
+  constructor(
+    private readonly factory: SourceFactory,
+    private feed: Feed,
+    private readonly signal: AbortSignal,
+  ) {
+    this.finished = new Promise((resolve) => (this.#finish = resolve));
+    this.#follow(feed, () => this.#finish(feed.ended));
+    process.stdout.on('resize', this.#draw);
+    this.#paint();
+  }
+
+  async close(): Promise<void> {
+    this.#screen.close();
+    process.stdout.off('resize', this.#draw);
+    this.feed.onChange = () => {};
+    await this.feed.stop();
+    clearTimeout(this.#newsTimer);
+    clearTimeout(this.#noticeTimer);
+  }
+
+  #follow(feed: Feed, onFailure: (error: unknown) => void): void {
+    [this.feed, this.#listed] = [feed, undefined];
+    feed.onChange = () => (this.#newsTimer ??= setTimeout(this.#draw, NEWS_EVERY_MS));
+    feed.started.catch(() => {});
+    feed.ended.then(() => this.feed === feed && this.#finish(), onFailure);
+  }
+
+  #frame(): Frame {
+    const { board } = this.feed;
+    const state = this.#state;
+    const key = [board.revision, state.view, state.order, state.query].join('\n');
+    if (this.#listed?.key !== key) {
+      this.#listed = { key, rows: listRows(board.devices.values(), state.view, state.order, state.query) };
+    }
+    const scene = { board, state, rows: this.#listed.rows, origin: this.factory.origin, notice: this.#notice };
+    return layOut({ ...scene, ...terminalSize(), top: this.#top, now: now() });
+  }
+
+  #paint(): void {
+    clearTimeout(this.#newsTimer);
+    this.#newsTimer = undefined;
+    const frame = this.#frame();
+    this.#top = frame.top;
+    const isPaneActive = this.#state.mode === 'details';
+    this.#screen.show(
+      <Dashboard frame={frame} height={terminalSize().height} isPaneActive={isPaneActive} onKey={this.#handleKey} />,
+    );
+  }
+
+  readonly #handleKey = (name: string): void => {
+    const frame = this.#frame();
+    const outcome = press(this.#state, name, frame);
+    this.#notice = undefined;
+    if (typeof outcome !== 'string') this.#state = outcome;
+    else
+      this.#serve(outcome, frame.rows[selectedIndex(this.#state, frame.rows)]).catch((error) =>
+        this.#say(messageOf(error)),
+      );
+    // Keys that came together are drawn once.
+    clearTimeout(this.#newsTimer);
+    this.#newsTimer = setTimeout(this.#draw);
+  };
+
+  async #serve(request: Request, row: Row | undefined): Promise<void> {
+    const { source } = this.feed;
+    if (request === 'quit') return this.#finish();
+    if (request === 'next-interface') return this.#switchInterface();
+    if (request === 'rescan') {
+      source.rescan?.();
+      return this.#say(source.rescan ? 'Scanning again' : 'The daemon keeps this list up to date');
+    }
+    if (!row) return;
+    const { device, service } = row;
+    const [address = ''] = device.addresses;
+    if (request === 'check-ports') {
+      if (!source.checkPorts) return this.#say("Ports cannot be checked from a daemon's list");
+      this.#say(`Checking the TCP ports of ${address}`);
+      return this.#say(`${address} has ${plural(await source.checkPorts(address), 'common TCP port')} open`);
+    }
+    const text = request === 'copy' ? (service?.url ?? address) : device.mac;
+    if (!text) return this.#say('The MAC of this device is not known');
+    if (request === 'wake') await this.factory.wake(device);
+    else copyText(text);
+    this.#say(request === 'wake' ? `Sent Wake-on-LAN to ${text}` : `Copied ${text}`);
+  }
+
+  async #switchInterface(): Promise<void> {
+    const names = (await this.factory.interfaceNames?.()) ?? [];
+    const current = this.feed.board.interfaces;
+    const next = names[current.length === 1 ? (names.indexOf(current[0] ?? '') + 1) % names.length : 0];
+    if (next === undefined || next === current.join()) return this.#say('There is no other interface');
+    const before = this.feed;
+    const feed = new Feed(this.factory, this.signal, next);
+    // It shows as chosen even if it cannot be used, so that the next press moves on.
+    feed.board.interfaces = [next];
+    this.#follow(feed, (error) => this.#say(messageOf(error)));
+    this.#say(`Looking on ${next}`);
+    await before.stop();
+  }
+
+  #say(notice: string | undefined): void {
+    this.#notice = notice;
+    clearTimeout(this.#noticeTimer);
+    if (notice) this.#noticeTimer = setTimeout(() => this.#say(undefined), NOTICE_MS).unref();
+    this.#paint();
+  }
+}

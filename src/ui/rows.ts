@@ -1,0 +1,120 @@
+// The two lists: their columns, their rows, and the order and filter that the user chose.
+import type { Device } from '../inventory/device.js';
+import { deviceKey, offersOf, rolesOf, vendorText } from '../inventory/summaries.js';
+import type { Service } from '../mdns/query/service-tracker.js';
+import { addressSortKey } from '../network/address-order.js';
+
+export type ViewName = 'devices' | 'services';
+
+export interface Row {
+  key: string;
+  device: Device;
+  service?: Service;
+  /** By column title. */
+  cells: Record<string, string>;
+  /** All that a search looks through. */
+  text: string;
+  addressKey: string;
+}
+
+export interface Column {
+  title: string;
+  least: number;
+  most: number;
+  /** On a narrow screen, the highest numbers go first. */
+  rank: number;
+}
+
+export const COLUMNS: Record<ViewName, Column[]> = {
+  devices: [
+    { title: 'SITE', least: 6, most: 14, rank: 3 },
+    { title: 'ADDRESS', least: 15, most: 15, rank: 0 },
+    { title: 'NAME', least: 16, most: 32, rank: 1 },
+    { title: 'KIND', least: 12, most: 12, rank: 4 },
+    { title: 'VENDOR', least: 12, most: 28, rank: 5 },
+    { title: 'MAC', least: 17, most: 17, rank: 7 },
+    { title: 'OFFERS', least: 14, most: 60, rank: 6 },
+  ],
+  services: [
+    { title: 'SITE', least: 6, most: 14, rank: 3 },
+    { title: 'NAME', least: 16, most: 40, rank: 0 },
+    { title: 'TYPE', least: 14, most: 24, rank: 1 },
+    { title: 'ADDRESS', least: 15, most: 15, rank: 4 },
+    { title: 'PORT', least: 5, most: 5, rank: 2 },
+    { title: 'URL', least: 24, most: 60, rank: 5 },
+  ],
+};
+
+export const SORT_ORDERS: Record<ViewName, string[]> = {
+  devices: ['ADDRESS', 'NAME', 'KIND', 'VENDOR', 'NEWEST'],
+  services: ['NAME', 'TYPE', 'ADDRESS'],
+};
+
+/** A device object never changes, so its rows are made once. */
+const made = new WeakMap<Device, Record<ViewName, Row[]>>();
+
+export function listRows(devices: Iterable<Device>, view: ViewName, order: string, query: string): Row[] {
+  const matches = matcher(query);
+  const rows = [...devices].flatMap((device) => rowsOf(device)[view]).filter(({ text }) => matches(text));
+  // Rows without a value come last, not first.
+  const sortKey = ({ cells, addressKey, device }: Row): string => {
+    if (order === 'NEWEST') return String(1e15 - Date.parse(device.firstSeen));
+    return order === 'ADDRESS'
+      ? `${cells.SITE} ${addressKey}`
+      : `${cells[order]?.toLowerCase() || '\uffff'} ${addressKey}`;
+  };
+  return rows
+    .map((row) => ({ row, value: sortKey(row) }))
+    .sort((a, b) => (a.value < b.value ? -1 : Number(a.value > b.value)))
+    .map(({ row }) => row);
+}
+
+/** Plain text always matches, and so does a regular expression once it is whole. */
+function matcher(query: string): (text: string) => boolean {
+  const plain = query.toLowerCase();
+  try {
+    const pattern = new RegExp(query, 'im');
+    return (text) => text.includes(plain) || pattern.test(text);
+  } catch {
+    return (text) => text.includes(plain);
+  }
+}
+
+function rowsOf(device: Device): Record<ViewName, Row[]> {
+  const rows = made.get(device) ?? {
+    devices: [deviceRow(device)],
+    services: device.services.map((service) => serviceRow(device, service)),
+  };
+  made.set(device, rows);
+  return rows;
+}
+
+function deviceRow(device: Device): Row {
+  const cells = {
+    NAME: device.name ?? '',
+    KIND: device.kind ?? '',
+    VENDOR: vendorText(device) ?? '',
+    MAC: device.mac ?? '',
+    OFFERS: offersOf(device).join(' '),
+  };
+  const more = [
+    device.model,
+    ...Object.values(device.names),
+    ...rolesOf(device),
+    ...device.services.map(({ name }) => name),
+  ];
+  return rowOf(deviceKey(device), device, cells, more);
+}
+
+function serviceRow(device: Device, service: Service): Row {
+  const { name, type, label, port, url = '', host } = service;
+  const cells = { NAME: name, TYPE: label ?? type, PORT: String(port), URL: url };
+  return { ...rowOf(`${deviceKey(device)} ${type} ${name}`, device, cells, [type, host, device.name]), service };
+}
+
+function rowOf(key: string, device: Device, own: Row['cells'], more: (string | undefined)[]): Row {
+  const [address = ''] = device.addresses;
+  const cells = { SITE: device.site ?? '', ADDRESS: address, ...own };
+  const text = [...Object.values(cells), ...device.addresses, ...more].join('\n').toLowerCase();
+  return { key, device, cells, text, addressKey: address && addressSortKey(address) };
+}

@@ -1,0 +1,81 @@
+import { printable } from '../support/text.js';
+import { displayWidth } from '../support/width.js';
+import { cell, type Line, span, type Tone } from './line.js';
+import type { Column, Row } from './rows.js';
+
+const GAP = 2;
+const MARGIN = 2;
+
+export interface Placed {
+  title: string;
+  width: number;
+}
+
+const widest = new WeakMap<Row[], Map<string, number>>();
+
+/** Keeps the columns that fit, by rank, and shares what is left among those whose content needs it. */
+export function placeColumns(columns: Column[], rows: Row[], width: number): Placed[] {
+  const needs = widest.get(rows) ?? new Map(columns.map(({ title }) => [title, widestCell(rows, title)]));
+  widest.set(rows, needs);
+  let room = width - MARGIN + GAP;
+  const placed: (Placed & { wanted: number })[] = [];
+  for (const { title, least, most, rank } of columns.toSorted((a, b) => a.rank - b.rank)) {
+    const need = needs.get(title) ?? 0;
+    const wanted = Math.min(most, Math.max(need, title.length + 2));
+    const start = Math.min(least, wanted, placed.length === 0 ? Math.max(1, room - GAP) : Infinity);
+    if ((need === 0 && rank > 1) || start + GAP > room) continue;
+    room -= start + GAP;
+    placed.push({ title, width: start, wanted });
+  }
+  for (let growing = placed; room > 0 && growing.length > 0; ) {
+    growing = growing.filter((column) => column.width < column.wanted).slice(0, room);
+    for (const column of growing) column.width += 1;
+    room -= growing.length;
+  }
+  return columns.flatMap(({ title }) => placed.filter((column) => column.title === title));
+}
+
+function widestCell(rows: Row[], title: string): number {
+  return rows.reduce((most, row) => Math.max(most, displayWidth(printable(cellOf(row, title)))), 0);
+}
+
+function cellOf({ cells, device, service }: Row, title: string): string {
+  const text = cells[title] ?? '';
+  if (title !== 'NAME' || service) return text;
+  const role = (device.self && 'this host') || (device.gateway && 'gateway');
+  return role ? `${text} (${role})`.trimStart() : text;
+}
+
+export function headingLine(columns: Placed[], order: string): Line {
+  return [
+    span(' '.repeat(MARGIN)),
+    ...columns.map(({ title, width }, index) =>
+      cell(title === order ? `${title} ▾` : title, width + (index < columns.length - 1 ? GAP : 0), 'faint'),
+    ),
+  ];
+}
+
+/** The marks say it all without colour: `+` is new, `-` has left, and `?` is known to a cache alone. */
+export function rowLine(
+  row: Row,
+  columns: Placed[],
+  width: number,
+  state: { selected: boolean; isNew: boolean },
+): Line {
+  const { online, unconfirmed } = row.device;
+  const [mark, tone]: [string, Tone | undefined] = unconfirmed
+    ? ['?', 'faint']
+    : !online
+      ? ['-', 'bad']
+      : state.isNew
+        ? ['+', 'good']
+        : [' ', undefined];
+  const cells = columns.flatMap(({ title, width: columnWidth }, index) => [
+    ...(index > 0 ? [span(' '.repeat(GAP))] : []),
+    cell(cellOf(row, title), columnWidth, tone ?? TONES[title]),
+  ]);
+  if (!state.selected) return [span(` ${mark}`, tone), ...cells];
+  return [cell(`>${mark}${cells.map(({ text }) => text).join('')}`, width, 'selected')];
+}
+
+const TONES: Record<string, Tone> = { NAME: 'strong', MAC: 'faint', OFFERS: 'accent', URL: 'accent' };
