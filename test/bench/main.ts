@@ -1,12 +1,13 @@
 /** Prints Markdown on standard output, and exits 1 if a goal is missed or a program fails. */
 import { parseArgs } from 'node:util';
 import { whyNoLan } from '../lan/system.js';
+import { browse } from './browse.js';
 import { hosts } from './hosts.js';
 import { measure, STOPWATCH_PROGRAMS } from './measure.js';
 import { describeHardware, report } from './report.js';
 import type { Scenario } from './scenario.js';
 
-const GROUPS: Record<string, Scenario[]> = { hosts };
+const GROUPS: Record<string, Scenario[]> = { hosts, browse };
 
 function usage(): string {
   const groups = Object.entries(GROUPS).map(([group, all]) => `  ${group}: ${all.map(({ name }) => name).join(' ')}`);
@@ -44,7 +45,8 @@ if (obstacle) {
 }
 
 console.log(describeHardware());
-console.log('Times cover the whole process. Recall is the mean, and false finds the total, of all runs.');
+console.log('Times cover the whole process, unless a title says otherwise.');
+console.log('Recall is the mean, and false finds the total, of all runs.');
 for (const scenario of scenarios) {
   const all = await measure(scenario, runs ?? scenario.runs);
   const { markdown, passed } = report(scenario, all);

@@ -23,36 +23,46 @@ const RUN_TIMEOUT_MS = 120_000;
 
 // This runs inside the namespace, so that getting there is not counted. GNU time gives the peak memory, but
 // its clock has only hundredths of a second.
-const STOPWATCH = `
+const stopwatch = (reader: string) => `
+  set -o pipefail
   start=$EPOCHREALTIME
-  command time --quiet --format='\\nkibibytes %M' "$@"
+  lap() { echo "microseconds $(( \${EPOCHREALTIME/[.,]} - \${start/[.,]} ))" >&2; }
+  command time --quiet --format='\\nkibibytes %M user %U system %S' "$@" ${reader}
   code=$?
-  echo "microseconds $(( \${EPOCHREALTIME/[.,]} - \${start/[.,]} ))" >&2
+  lap
   exit $code`;
-const STOPWATCH_READING = /\nkibibytes (\d+)\nmicroseconds (\d+)\n$/;
+const USAGE_READING = /^kibibytes (\d+) user ([\d.]+) system ([\d.]+)$/m;
+const FIRST_LAP = /^microseconds (\d+)$/m;
+
+/** Takes a lap when that many such lines have been written, and lets the program run to its end. */
+const lapAfter = (count: number, text: string) => `| { grep -F -m ${count} '${text}'; lap; cat; }`;
 
 /** No run may profit from the late answers or the neighbour tables that the one before it left. */
-async function forgetLastRun(lan: Lan): Promise<void> {
-  await sleep(DOZE_MS);
+async function forgetLastRun(lan: Lan, restMs = DOZE_MS): Promise<void> {
+  await sleep(restMs);
   await lan.sh('switch', 'ip -all netns exec ip neighbour flush all');
 }
 
-async function runOnce(lan: Lan, contender: Contender, truth: Set<string>): Promise<Sample> {
-  const result = await lan.run('me', ['bash', '-c', STOPWATCH, 'stopwatch', ...contender.argv(lan)], {
+async function runOnce(lan: Lan, scenario: Scenario, contender: Contender): Promise<Sample> {
+  const { clock } = scenario;
+  const truth = new Set((contender.truth ?? scenario.truth)(lan));
+  const script = stopwatch(typeof clock === 'object' ? lapAfter(truth.size, clock.untilLast) : '');
+  const result = await lan.run('me', ['bash', '-c', script, 'stopwatch', ...contender.argv(lan)], {
     unprivileged: contender.unprivileged,
     timeoutMs: RUN_TIMEOUT_MS,
   });
-  const reading = STOPWATCH_READING.exec(result.stderr);
+  const [, kibibytes, user, system] = USAGE_READING.exec(result.stderr) ?? [];
+  const [, microseconds] = FIRST_LAP.exec(result.stderr) ?? [];
   const { successCodes = [0] } = contender;
-  if (!reading || result.code === null || !successCodes.includes(result.code)) {
-    throw new Error(`ended with ${result.code ?? result.signal}\n${result.stderr.replace(STOPWATCH_READING, '')}`);
+  if (!kibibytes || !microseconds || result.code === null || !successCodes.includes(result.code)) {
+    throw new Error(`ended with ${result.code ?? result.signal}\n${result.stderr}`);
   }
   const found = new Set(contender.found(result, lan));
   const trueFinds = [...found].filter((item) => truth.has(item)).length;
   return {
-    seconds: Number(reading[2]) / 1e6,
-    rssMb: (Number(reading[1]) * 1024) / 1e6,
-    recall: trueFinds / truth.size,
+    seconds: clock === 'cpu' ? Number(user) + Number(system) : Number(microseconds) / 1e6,
+    rssMb: (Number(kibibytes) * 1024) / 1e6,
+    recall: truth.size === 0 ? 1 : trueFinds / truth.size,
     falseFinds: found.size - trueFinds,
   };
 }
@@ -62,14 +72,14 @@ export async function measure(scenario: Scenario, runs: number): Promise<Series[
   const lan = await startLan(scenario.lan);
   try {
     await scenario.prepare?.(lan);
-    const truth = new Set(scenario.truth(lan));
-    const all = [scenario.baseline, ...scenario.contenders].map((contender): Series => ({ contender, samples: [] }));
+    const contenders = [...(scenario.baseline ? [scenario.baseline] : []), ...scenario.contenders];
+    const all = contenders.map((contender): Series => ({ contender, samples: [] }));
     for (let round = 0; round < runs; round++) {
       for (const series of all) {
         if (series.failure || round >= (series.contender.maxRuns ?? runs)) continue;
-        await forgetLastRun(lan);
+        await forgetLastRun(lan, scenario.restMs);
         try {
-          series.samples.push(await runOnce(lan, series.contender, truth));
+          series.samples.push(await runOnce(lan, scenario, series.contender));
         } catch (error) {
           series.failure = error instanceof Error ? error.message : String(error);
         }

@@ -3,7 +3,7 @@ import type { Sample, Series } from './measure.js';
 import type { Goal, Scenario } from './scenario.js';
 
 interface Summary extends Sample {
-  /** Unknown when the baseline failed. */
+  /** Unknown when there is no baseline, or it failed. */
   ratio?: number;
 }
 
@@ -32,9 +32,13 @@ function summarise(samples: Sample[], baselineSeconds: number | undefined): Summ
   };
 }
 
-function meets(summary: Summary, { maxRatio = Infinity, minRecall, maxRssMb = Infinity }: Goal): boolean {
+function meets(
+  summary: Summary,
+  { maxRatio = Infinity, maxSeconds = Infinity, minRecall, maxRssMb = Infinity }: Goal,
+): boolean {
   return (
     (summary.ratio ?? Infinity) <= maxRatio &&
+    summary.seconds <= maxSeconds &&
     summary.recall >= minRecall - ROUNDING_ERROR &&
     summary.rssMb < maxRssMb &&
     summary.falseFinds === 0
@@ -45,9 +49,11 @@ function percent(fraction: number): string {
   return `${Number((fraction * 100).toFixed(2))}%`;
 }
 
-function describeGoal({ maxRatio, minRecall, maxRssMb }: Goal): string {
+function describeGoal({ maxRatio, maxSeconds, minRecall, maxRssMb }: Goal): string {
   const recall = minRecall === 1 ? 'full recall' : `recall ≥ ${percent(minRecall)}`;
-  return [maxRatio && `ratio ≤ ${maxRatio}`, recall, maxRssMb && `< ${maxRssMb} MB`].filter(Boolean).join(', ');
+  return [maxRatio && `ratio ≤ ${maxRatio}`, maxSeconds && `≤ ${maxSeconds} s`, recall, maxRssMb && `< ${maxRssMb} MB`]
+    .filter(Boolean)
+    .join(', ');
 }
 
 function rowOf({ contender, samples, failure }: Series, baselineSeconds: number | undefined) {

@@ -5,6 +5,8 @@ import type { Lan, LanOptions } from '../lan/lan.js';
 export interface Goal {
   /** Of the median time to the baseline's. */
   maxRatio?: number;
+  /** For the median. */
+  maxSeconds?: number;
   /** The mean over all runs, from 0 to 1. */
   minRecall: number;
   maxRssMb?: number;
@@ -16,6 +18,8 @@ export interface Contender {
   argv(lan: Lan): string[];
   /** What it reported, in the same form as the scenario's truth. */
   found(result: Result, lan: Lan): string[];
+  /** Where it looks for only a part of the scenario's. */
+  truth?(lan: Lan): string[];
   unprivileged?: boolean;
   /** The exit codes that mean it worked; only 0 by default. */
   successCodes?: number[];
@@ -33,10 +37,14 @@ export interface Scenario {
   needs: string[];
   /** Unless `--runs` says otherwise. */
   runs: number;
+  /** In place of the time to the exit: processor time, or the time to the line that reports the last true find. */
+  clock?: 'cpu' | { untilLast: string };
+  /** The pause before each run, where peers need longer than a dozing host to come to rest. */
+  restMs?: number;
   /** Starts any peers, once, before the first run. */
   prepare?(lan: Lan): Promise<void>;
   truth(lan: Lan): string[];
   /** The rival whose time the others are compared with. */
-  baseline: Contender;
+  baseline?: Contender;
   contenders: Contender[];
 }

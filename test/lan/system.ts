@@ -17,7 +17,13 @@ export const UNSHARE_FLAGS = [...(isRoot ? [] : ['--map-root-user']), '--mount',
 /** A prefix for commands, so that not even a test run that is killed leaves them behind. */
 export const DIE_WITH_PARENT = ['setpriv', '--pdeathsig', 'KILL'];
 
+/** The one that sees the distribution's packages. */
+export const PYTHON = '/usr/bin/python3';
+
+/** Takes a program, or a Python module as `python:name`. */
 export function isInstalled(program: string): boolean {
+  const [, module] = program.split('python:');
+  if (module) return spawnSync(PYTHON, ['-c', `import ${module}`]).status === 0;
   return PATH.split(':').some((folder) => existsSync(join(folder, program)));
 }
 

@@ -10,6 +10,8 @@ export interface AvahiOptions {
   hostName?: string;
   /** Lines for the `[server]` section of avahi-daemon.conf. */
   server?: string[];
+  /** Published from files, which suits hundreds. Their text must need no escaping in XML. */
+  services?: Omit<AvahiService, 'subtypes'>[];
 }
 
 export interface AvahiService {
@@ -53,14 +55,22 @@ enable-wide-area=no
 publish-workstation=no
 publish-hinfo=no`;
 
+const serviceFile = ({ name, type, port, txt = [] }: AvahiService) => `<service-group><name>${name}</name><service>
+  <type>${type}</type><port>${port}</port>${txt.map((entry) => `<txt-record>${entry}</txt-record>`).join('')}
+</service></service-group>`;
+
+const writeFile = (path: string, text: string) => `cat > ${path} <<'END'\n${text}\nEND`;
+
 // /run is the LAN's own, and each command has its own mounts, so several daemons can use the same fixed paths.
 // The daemon insists that the user avahi owns its folder, and `unshare -r` has no id but 0 to give it.
-const START_DAEMON = `
+const daemonScript = (config: string, services: AvahiService[]) => `
   mkdir -p /run/avahi-daemon
   mount -n -t tmpfs avahi /run/avahi-daemon
   mount -n -t tmpfs avahi /etc/avahi
   cd /etc/avahi
-  cat > avahi-daemon.conf
+  mkdir services
+  ${writeFile('avahi-daemon.conf', config)}
+  ${services.map((service, index) => writeFile(`services/${index}.service`, serviceFile(service))).join('\n')}
   printf 'root:x:0:0::/:\\navahi:x:0:0::/:\\n' > passwd
   printf 'root:x:0:\\navahi:x:0:\\n' > group
   mount -n --bind passwd /etc/passwd
@@ -71,14 +81,17 @@ let started = 0;
 
 /** Resolves once the daemon has won its host name. It ends with the LAN at the latest. */
 export async function startAvahi(lan: Lan, host: string, options: AvahiOptions = {}): Promise<Avahi> {
-  const { hostName = `avahi-${host}`, server = [] } = options;
+  const { hostName = `avahi-${host}`, server = [], services = [] } = options;
   const path = `/run/bus-${++started}`;
   const env = { DBUS_SYSTEM_BUS_ADDRESS: `unix:path=${path}`, LC_ALL: 'C.UTF-8' };
   const startBus = `cat > ${path}.conf; exec dbus-daemon --nofork --print-address --config-file=${path}.conf`;
   const bus = lan.spawn(host, ['sh', '-ec', startBus], { input: busConfig(env.DBUS_SYSTEM_BUS_ADDRESS) });
   await bus.waitForOutput(/^unix:/m, START_MS);
-  const daemon = lan.spawn(host, ['sh', '-ec', START_DAEMON], { env, input: daemonConfig(hostName, server) });
+  const daemon = lan.spawn(host, ['sh', '-e'], { env, input: daemonScript(daemonConfig(hostName, server), services) });
   await daemon.waitForOutput(/Server startup complete/, START_MS);
+  for (const index of services.keys()) {
+    await daemon.waitForOutput(new RegExp(`/${index}\\.service\\) successfully established`), START_MS);
+  }
 
   const clients: Command[] = [];
   const spawn = (argv: string[]): Command => {
