@@ -1,9 +1,12 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { constants } from 'node:os';
+import { isatty } from 'node:tty';
 import { LanscanError, messageOf, systemCode } from '../support/errors.js';
 import type { AnyEvent, Session } from './session.js';
 
 const PASSED_ON: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR1', 'SIGUSR2'];
+/** A terminal sends these to the command too, and many programs take a second Ctrl-C as an order to skip cleaning up. */
+const FROM_KEYBOARD: NodeJS.Signals[] = ['SIGINT', 'SIGQUIT'];
 const SIGNAL_EXIT_BASE = 128;
 
 /** Runs a command from the server's `ready` on. It gets this process's signals, and its end ends the server. */
@@ -12,14 +15,20 @@ export async function* besideCommand<Event extends AnyEvent>(
   [program = '', ...args]: string[],
   session: Session,
 ): AsyncGenerator<Event> {
-  if (!process.argv.includes('--')) {
+  // Commander joins the words before -- to those after it, and a stray one must never be run.
+  if (process.argv.at(-args.length - 2) !== '--') {
     const hint = 'Put -- before a command to run, and quotes around a name with spaces.';
     throw new LanscanError('bad-usage', `"${program}" was not expected`, hint);
   }
+  if (program === '') throw new LanscanError('bad-usage', 'The command is empty', 'Name a program after --.');
   let child: ChildProcess | undefined;
   let ended: Promise<number | Error> | undefined;
   for (const signal of PASSED_ON.filter((name) => name in constants.signals)) {
-    process.on(signal, () => (child ? child.kill(signal) : session.stop()));
+    const reachesChildAnyway = FROM_KEYBOARD.includes(signal) && isatty(0);
+    process.on(signal, () => {
+      if (!child) session.stop();
+      else if (!reachesChildAnyway) child.kill(signal);
+    });
   }
 
   let isCutShort = false;

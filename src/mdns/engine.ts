@@ -10,7 +10,7 @@ import { LanscanError, messageOf } from '../support/errors.js';
 import type { Logger } from '../support/event-stream.js';
 import { GroupSocket } from '../support/multicast.js';
 import { Timeline } from '../support/timeline.js';
-import { channelsOf, type Datagram, type LocalPort, MDNS_GROUPS, MDNS_PORT } from './channel.js';
+import { channelsOf, type Datagram, type Endpoint, type LocalPort, MDNS_GROUPS, MDNS_PORT } from './channel.js';
 import { Stack, type Verdict } from './stack.js';
 
 const HOP_LIMIT = 255; // RFC 6762, section 11
@@ -54,6 +54,8 @@ export class Engine {
   portError: LanscanError | undefined;
   readonly #stack: Stack;
   readonly #sockets = new Map<string, GroupSocket>();
+  /** What one turn of the event loop has received: a few dozen packets at most. */
+  readonly #inbox: { bytes: Buffer; sender: Endpoint; at: LocalPort }[] = [];
   readonly #alarm = new Alarm(() => this.use(() => {}));
   readonly #closing = new AbortController();
   #alarmAt = Infinity;
@@ -68,7 +70,10 @@ export class Engine {
       ? { chosen: await currentInterfaces(options), skipped: [] }
       : chooseInterfaces(await listInterfaces(options), options);
     if (chosen.length === 0 && !options.waitsForLinks) {
-      const hint = 'Connect to a network, or choose an interface with -i. Where the system hides it, give --address.';
+      const hint =
+        skipped.length > 0
+          ? `VPN, mobile and container links are used only when named: ${skipped.map(({ name }) => `-i ${name}`).join(', ')}.`
+          : 'Connect to a network, or choose an interface with -i. Where the system hides it, give --address.';
       throw new LanscanError('no-network', 'There is no interface to use for multicast DNS', hint);
     }
     const engine = new Engine(options.log);
@@ -138,13 +143,23 @@ export class Engine {
       hopLimit: HOP_LIMIT,
       onError: (error) => this.#logError(error),
       onMessage: (bytes, sender) => {
-        const verdict = this.use((stack) => stack.handlePacket(bytes, sender, at));
-        this.packets[verdict] += 1;
-        if (verdict !== 'read') this.log?.debug({ verdict, from: sender.address }, 'mDNS packet not read in full');
+        if (this.#inbox.push({ bytes, sender, at }) === 1) setImmediate(() => this.#readInbox());
       },
     });
     this.#sockets.set(`${at} ${family}`, socket);
     return socket;
+  }
+
+  /** Answers come in bursts, and a list of thousands is then gone through once, not once for each packet. */
+  #readInbox(): void {
+    if (this.#closing.signal.aborted) return;
+    this.use((stack) => {
+      for (const { bytes, sender, at } of this.#inbox.splice(0)) {
+        const verdict = stack.handlePacket(bytes, sender, at);
+        this.packets[verdict] += 1;
+        if (verdict !== 'read') this.log?.debug({ verdict, from: sender.address }, 'mDNS packet not read in full');
+      }
+    });
   }
 
   #send({ channel: { link, family }, from, to, bytes }: Datagram): void {

@@ -10,7 +10,7 @@ import type { Querier } from './query/querier.js';
 import { type ServiceEvent, ServiceTracker } from './query/service-tracker.js';
 import { announceStart, type SearchEvent, type SearchOptions, UnicastFallback } from './search.js';
 import { checkInstanceName, instanceName, parseHostName, parseServiceType } from './service-names.js';
-import { isLocal } from './wire/name.js';
+import { isLocal, labelOf, type Name, nameOf } from './wire/name.js';
 
 export interface ResolveOptions extends SearchOptions {
   /** An instance (`Office._ipp._tcp`, or `Office` with `type`), a `.local` host, or an address. */
@@ -60,11 +60,7 @@ function followerFor({ name, type }: ResolveOptions): Follower {
   if (ownType !== undefined) {
     // Checked, but not composed: the name must match what the device sent.
     checkInstanceName(instance);
-    const full = instanceName(instance, parseServiceType(ownType).type);
-    return (querier, timeline, emit) => {
-      const tracker = new ServiceTracker(querier, timeline, full, emit);
-      return () => tracker.stop();
-    };
+    return instanceFollower(spellingsOf(instance, parseServiceType(ownType).type));
   }
 
   const host = parseHostName(name);
@@ -75,4 +71,31 @@ function followerFor({ name, type }: ResolveOptions): Follower {
     `"${name}" is not a .local host, an address or a service instance`,
     'For an instance, add its type with --type. For the instances of a type, use "lanscan browse".',
   );
+}
+
+/** An instance is one label, but python-zeroconf and dns-packet cut it at its dots. Browsing shows both alike. */
+function spellingsOf(instance: string, type: string): Name[] {
+  const whole = instanceName(instance, type);
+  const parts = instance.split('.');
+  const canBeCut = parts.length > 1 && !parts.includes('');
+  return canBeCut ? [whole, nameOf([...parts.map(labelOf), ...whole.labels.slice(1)])] : [whole];
+}
+
+/** Keeps to the spelling that answers first, until that is lost. */
+function instanceFollower(spellings: Name[]): Follower {
+  return (querier, timeline, emit) => {
+    let followed: Name | undefined;
+    const trackers = spellings.map(
+      (name) =>
+        new ServiceTracker(querier, timeline, name, (event) => {
+          if (event.event === 'service.found') followed ??= name;
+          if (followed !== name) return;
+          if (event.event === 'service.lost') followed = undefined;
+          emit(event);
+        }),
+    );
+    return () => {
+      for (const tracker of trackers) tracker.stop();
+    };
+  };
 }
