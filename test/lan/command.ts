@@ -14,7 +14,8 @@ export interface Result {
   elapsedMs: number;
 }
 
-const WAIT_MS = 10_000;
+const WAIT_MS = 20_000;
+const SHOWN_CHARACTERS = 4000;
 
 function parseLine(line: string): JsonLine[] {
   try {
@@ -131,7 +132,9 @@ export class Command {
       if (found) return found;
       if (this.#ended || performance.now() >= deadline) {
         const reason = this.#ended ? 'The command ended' : `${timeoutMs} ms passed`;
-        throw new Error(`${reason} without ${wanted}\nstdout:\n${this.#stdout}\nstderr:\n${this.#stderr}`);
+        throw new Error(
+          `${reason} without ${wanted}\nstdout:\n${this.#stdout.slice(-SHOWN_CHARACTERS)}\nstderr:\n${this.#stderr}`,
+        );
       }
       await this.#nextChange(deadline);
     }

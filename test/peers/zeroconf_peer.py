@@ -9,6 +9,8 @@ from zeroconf.asyncio import AsyncServiceBrowser, AsyncServiceInfo, AsyncZerocon
 
 RESOLVE_MS = 10_000
 LONGEST_ORDER_BYTES = 2**24
+# Answers that it has held back go out this late, with what was true before an update.
+HELD_ANSWER_SECONDS = 1.5
 CHANGES = {ServiceStateChange.Added: "found", ServiceStateChange.Updated: "updated"}
 
 
@@ -41,6 +43,8 @@ class Peer:
         return info.get_name()
 
     async def update(self, service):
+        await (await self.zeroconf.async_update_service(self.describe(service)))
+        await asyncio.sleep(HELD_ANSWER_SECONDS)
         await (await self.zeroconf.async_update_service(self.describe(service)))
 
     async def unregister(self, service):
