@@ -1,9 +1,8 @@
-import { SenderLimit } from '../../support/sender-limit.js';
 import type { Timer } from '../../support/timeline.js';
 import { type Arrival, type Channel, MDNS_PORT, randomBetween, type Surroundings } from '../channel.js';
-import { encodeMessage } from '../wire/encode.js';
 import { type DnsRecord, type Message, type Question, setKeyOf, TYPE } from '../wire/message.js';
-import { encodeParts, MAX_PACKET_BYTES, type Part, splitParts } from '../wire/split.js';
+import { encodeParts, type Part } from '../wire/split.js';
+import { UnicastReplies } from './unicast-replies.js';
 import type { Zone } from './zone.js';
 
 // RFC 6762, section 6
@@ -11,14 +10,10 @@ const SHARED_DELAY_MS = [20, 120] as const;
 const TRUNCATED_DELAY_MS = [400, 500] as const;
 const REPEAT_GAP_MS = 1000;
 const DEFENCE_GAP_MS = 250;
-const LEGACY_TTL = 10; // section 6.7
 /** Senders can be forged. Beyond this many, a truncated query is answered without waiting for its rest. */
-const MAX_TRUNCATED_SENDERS = 256;
+export const MAX_TRUNCATED_SENDERS = 256;
 /** Room for some 2,000 known answers, sent slowly. An endless train is answered all the same. */
 const LONGEST_TRAIN_MS = 3000;
-/** A unicast reply goes wherever the query claims to be from, so it must not be a way to flood a third host. */
-const UNICAST_PER_SECOND = 100;
-const UNICAST_BURST = 300;
 
 interface Queued {
   record: DnsRecord;
@@ -41,7 +36,7 @@ export class Answerer {
   readonly #goodbyes = new Map<string, DnsRecord>();
   readonly #trains = new Map<string, Train>();
   readonly #multicastAt = new Map<string, number>();
-  readonly #unicastLimit = new SenderLimit(UNICAST_PER_SECOND, UNICAST_BURST);
+  readonly #unicast: UnicastReplies;
   readonly #sending: Timer;
 
   constructor(
@@ -49,6 +44,7 @@ export class Answerer {
     public channel: Channel,
     private readonly zone: Zone,
   ) {
+    this.#unicast = new UnicastReplies(world, zone);
     this.#sending = world.timeline.timer(() => this.#send());
   }
 
@@ -76,25 +72,24 @@ export class Answerer {
     const questions = new Map(query.questions.map((question) => [setKeyOf(question.name, question.type), question]));
     const found = Array.from(questions.values(), (question) => ({ question, records: this.zone.answer(question) }));
     if (sender.port !== MDNS_PORT) {
-      this.#replyAsPlainDns(query, found.flatMap(({ records }) => records).filter(isNews), sender);
+      this.#unicast.replyAsPlainDns(query, found.flatMap(({ records }) => records).filter(isNews), sender);
       return;
     }
 
     const direct = found.flatMap(({ question, records }) => (question.wantsUnicast ? records.filter(isNews) : []));
-    this.#replyByUnicast(direct, sender, query.id);
+    this.#unicast.reply(direct, sender, query.id);
+    // Section 6: a probe is answered as soon as may be, since its sender decides within 750 ms.
+    const probed = new Set(query.authorities.map(({ name }) => name.key));
+    const isDefence = ({ name, unique }: DnsRecord): boolean => unique && probed.has(name.key);
+    for (const record of found.flatMap(({ records }) => records.filter(isDefence))) this.#defend(record);
+
     const forAll = found.flatMap(({ question, records }) =>
-      records.filter((record) => isNews(record) && this.#needsMulticast(record, question)),
+      records.filter((record) => !isDefence(record) && isNews(record) && this.#needsMulticast(record, question)),
     );
     if (this.#holdForKnownAnswers(query, forAll, isNews, sender.address)) return;
 
     const { now } = this.world.timeline;
-    if (query.authorities.length > 0) {
-      // Section 6: a probe is answered as soon as may be, since its sender decides within 750 ms.
-      for (const record of found.flatMap(({ records }) => records)) {
-        const due = this.#nextChance(record, DEFENCE_GAP_MS);
-        this.#enqueue({ record, earliest: due, due });
-      }
-    } else if (found.every(({ records }) => records[0]?.unique)) {
+    if (found.every(({ records }) => records[0]?.unique)) {
       this.#answer(forAll, now, now); // nobody else can have anything to add
     } else {
       this.#answer(forAll, now + SHARED_DELAY_MS[0], now + randomBetween(this.world, ...SHARED_DELAY_MS));
@@ -108,8 +103,7 @@ export class Answerer {
       if (!ours) continue;
       if (theirs.ttl < ours.ttl / 2) {
         // Sections 6.6 and 10.1: another owner's goodbye must not take our copy with it, and caches wait one second.
-        const due = this.#nextChance(ours, DEFENCE_GAP_MS);
-        this.#enqueue({ record: ours, earliest: due, due });
+        this.#defend(ours);
       } else if (!fromSelf && theirs.ttl >= ours.ttl && this.#queue.has(ours.id)) {
         // Section 7.4: it has been said for us.
         if (this.#queue.get(ours.id)?.isAnnouncement) continue;
@@ -150,6 +144,11 @@ export class Answerer {
     return true;
   }
 
+  #defend(record: DnsRecord): void {
+    const due = this.#nextChance(record, DEFENCE_GAP_MS);
+    this.#enqueue({ record, earliest: due, due });
+  }
+
   #answer(records: DnsRecord[], earliest: number, due: number): void {
     for (const record of records) {
       if (this.#nextChance(record, REPEAT_GAP_MS) <= due) {
@@ -180,46 +179,13 @@ export class Answerer {
         continue;
       }
       this.#queue.delete(id);
-      const { answers = [], additionals } = this.#partFor(record);
+      const { answers = [], additionals } = this.zone.partFor(record);
       for (const answer of answers) this.#multicastAt.set(rateKey(answer), now);
       parts.push(isAnnouncement ? { answers } : { answers, additionals });
     }
     for (const bytes of encodeParts({ isResponse: true }, parts)) {
       this.world.send({ channel: this.channel, from: 'mdns', bytes });
     }
-  }
-
-  /** A unique record goes out with its whole set, or its cache-flush bit would wipe the rest (section 10.2). */
-  #partFor(record: DnsRecord): Part {
-    if (record.type === TYPE.NSEC) return { answers: this.zone.answer(record) };
-    if (!this.zone.find(record)) return {};
-    const answers = record.unique ? this.zone.lookup(record.name, record.type) : [record];
-    return { answers, additionals: this.zone.additionals(record) };
-  }
-
-  #replyByUnicast(records: DnsRecord[], to: Arrival, id: number): void {
-    if (records.length === 0 || !this.#unicastLimit.allows(to.address, this.world.timeline.now)) return;
-    const parts = records.map((record) => this.#partFor(record));
-    for (const [index, bytes] of encodeParts({ id, isResponse: true }, parts).entries()) {
-      if (index > 0 && !this.#unicastLimit.allows(to.address, this.world.timeline.now)) return;
-      this.world.send({ channel: this.channel, from: 'mdns', to, bytes });
-    }
-  }
-
-  /** Section 6.7: one packet that repeats the id and the questions, with short TTLs. */
-  #replyAsPlainDns({ id, questions }: Message, records: DnsRecord[], to: Arrival): void {
-    if (records.length === 0 || !this.#unicastLimit.allows(to.address, this.world.timeline.now)) return;
-    const envelope = { id, isResponse: true, legacy: true };
-    const room = MAX_PACKET_BYTES - encodeMessage(envelope, { questions }).length;
-    const parts = records.map((record) => this.#partFor(record));
-    const [first, ...rest] = splitParts(envelope, parts, room);
-    if (!first || room <= 0) return;
-    const brief = (section: DnsRecord[]): DnsRecord[] => section.map((record) => ({ ...record, ttl: LEGACY_TTL }));
-    const bytes = encodeMessage(
-      { ...envelope, truncated: rest.length > 0 },
-      { questions, answers: brief(first.answers), additionals: brief(first.additionals) },
-    );
-    this.world.send({ channel: this.channel, from: 'mdns', to, bytes });
   }
 }
 

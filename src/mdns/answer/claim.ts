@@ -17,7 +17,7 @@ export interface Subject {
   /** Those with the cache-flush bit are the ones that are probed for. */
   records(link: NetworkInterface): DnsRecord[];
   rename(): void;
-  /** Probing goes on until this holds. */
+  /** The name is not announced until this holds. */
   isReady?(): boolean;
   onWon(): void;
   /** Other lanscan processes here publish the same name, and may see a change of address a moment later. */
@@ -95,7 +95,10 @@ export class Claim {
     if (this.isWon) {
       this.forum.announce(this);
       this.#timer.set(now + (ANNOUNCEMENT_GAPS_MS[this.#sent++] ?? Infinity));
-    } else if (this.#sent >= PROBES && (this.subject.isReady?.() ?? true)) {
+    } else if (this.#sent >= PROBES && this.subject.isReady?.() === false) {
+      // In silence, or these probes would get round the limit on those after conflicts (RFC 6762, section 8.1).
+      this.#timer.set(now + PROBE_GAP_MS);
+    } else if (this.#sent >= PROBES) {
       this.isWon = true;
       this.#startAnnouncing();
       this.subject.onWon();

@@ -23,6 +23,8 @@ export class Responder implements Forum {
   readonly #answerers = new Map<string, Answerer>();
   readonly #probes = new Map<string, Part[]>();
   readonly #probing: Timer;
+  /** By the key of the name. Made anew after a claim comes, goes or publishes, as it does before it renames. */
+  #claimsByName: Map<string, Claim[]> | undefined;
   #links: NetworkInterface[] = [];
   #conflicts: number[] = [];
   #isSlowed = false;
@@ -36,6 +38,7 @@ export class Responder implements Forum {
   claim(subject: Subject): Claim {
     const claim = new Claim(subject, this);
     this.#claims.set(claim, new Map());
+    this.#claimsByName = undefined;
     claim.probe();
     return claim;
   }
@@ -123,6 +126,7 @@ export class Responder implements Forum {
       }
     }
     this.#claims.set(claim, records);
+    this.#claimsByName = undefined;
   }
 
   announce(claim: Claim): void {
@@ -137,10 +141,12 @@ export class Responder implements Forum {
 
   /** The claims whose names these records bear, each with its records. */
   #concerned(records: DnsRecord[], { fromSelf }: Arrival): [Claim, DnsRecord[]][] {
-    const keys = new Set(records.map(({ name }) => name.key));
-    return [...this.#claims.keys()]
-      .filter(({ subject }) => keys.has(subject.name().key) && !(fromSelf && subject.isSharedOnHost))
-      .map((claim) => [claim, records.filter(({ name }) => name.key === claim.subject.name().key)]);
+    this.#claimsByName ??= groupBy(this.#claims.keys(), ({ subject }) => subject.name().key);
+    return [...groupBy(records, ({ name }) => name.key)].flatMap(([key, named]) =>
+      (this.#claimsByName?.get(key) ?? [])
+        .filter(({ subject }) => !(fromSelf && subject.isSharedOnHost))
+        .map((claim): [Claim, DnsRecord[]] => [claim, named]),
+    );
   }
 
   #sendProbes(): void {
@@ -151,6 +157,16 @@ export class Responder implements Forum {
     }
     this.#probes.clear();
   }
+}
+
+function groupBy<Item>(items: Iterable<Item>, keyOf: (item: Item) => string): Map<string, Item[]> {
+  const groups = new Map<string, Item[]>();
+  for (const item of items) {
+    const group = groups.get(keyOf(item));
+    if (group) group.push(item);
+    else groups.set(keyOf(item), [item]);
+  }
+  return groups;
 }
 
 /** A wholly new IPv4 address may mean a new network. */

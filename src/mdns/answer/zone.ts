@@ -1,6 +1,7 @@
 import { type DnsRecord, type Question, TYPE } from '../wire/message.js';
 import type { Name } from '../wire/name.js';
 import { onlyTypesRecord } from '../wire/records.js';
+import type { Part } from '../wire/split.js';
 
 export interface Owner {
   /** A name that is being probed for again is not answered for (RFC 6762, section 9). */
@@ -30,7 +31,8 @@ export class Zone {
   /** Our copy of a record. */
   find({ name, id }: DnsRecord): DnsRecord | undefined {
     const held = this.#names.get(name.key)?.get(id);
-    return held && [...held.owners].some(({ isWon }) => isWon) ? held.record : undefined;
+    for (const owner of held?.owners ?? []) if (owner.isWon) return held?.record;
+    return undefined;
   }
 
   lookup(name: Name, type: number = TYPE.ANY): DnsRecord[] {
@@ -45,6 +47,14 @@ export class Zone {
     const others = records.length > 0 ? [] : this.lookup(name).filter(({ unique }) => unique);
     const types = others.map((record) => record.type);
     return others[0] ? [onlyTypesRecord(others[0].name, types)] : records;
+  }
+
+  /** A unique record goes out with its whole set, or its cache-flush bit would wipe the rest (RFC 6762, section 10.2). */
+  partFor(record: DnsRecord): Part {
+    if (record.type === TYPE.NSEC) return { answers: this.answer(record) };
+    if (!this.find(record)) return {};
+    const answers = record.unique ? this.lookup(record.name, record.type) : [record];
+    return { answers, additionals: this.additionals(record) };
   }
 
   /** What the asker will want next (RFC 6763, section 12, and RFC 6762, section 6.2). */

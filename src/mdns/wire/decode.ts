@@ -5,6 +5,7 @@ import {
   type DnsRecord,
   FLAG,
   HEADER_BYTES,
+  MAX_MESSAGE_BYTES,
   type Message,
   type Question,
   type RecordData,
@@ -13,7 +14,6 @@ import {
 } from './message.js';
 import { type Label, MAX_LABEL_BYTES, MAX_NAME_BYTES, type Name, nameOf } from './name.js';
 
-const MAX_MESSAGE_BYTES = 9000; // RFC 6762, section 17
 const POINTER = 0xc0;
 /** A name has at most 127 labels, so a longer chain of pointers is a loop. */
 const MAX_POINTERS = 127;

@@ -7,6 +7,7 @@ export const CLASS_ANY = 255;
 export const CLASS_TOP_BIT = 0x8000;
 export const FLAG = { response: 0x8000, opcode: 0x7800, authoritative: 0x0400, truncated: 0x0200, rcode: 0x000f };
 export const HEADER_BYTES = 12;
+export const MAX_MESSAGE_BYTES = 9000; // RFC 6762, section 17
 
 export interface Question {
   name: Name;

@@ -44,8 +44,8 @@ export function nameText({ labels }: Name): string {
   return labels.map(labelText).join('.');
 }
 
-export function isLocal({ key }: Name): boolean {
-  return key.endsWith('\x05local\0');
+export function isLocal({ key, labels }: Name): boolean {
+  return labels.at(-1)?.length === 'local'.length && key.endsWith('\x05local\0');
 }
 
 /** The name under which an address finds its host (RFC 6762, section 4). */

@@ -20,7 +20,7 @@ export function splitParts(envelope: Envelope, parts: Part[], maxBytes = MAX_PAC
     if (draft.add(part, isLone ? Infinity : maxBytes)) drafts.push(draft);
     else piecesOf(part).forEach(place);
   };
-  parts.forEach(place);
+  parts.filter((part) => Object.values(part).some((section) => section?.length > 0)).forEach(place);
   return drafts.map((draft) => draft.finish());
 }
 
