@@ -5,12 +5,13 @@ import { type ServiceType, TYPE_ENUMERATION, typeIn, typeName } from '../service
 import { TYPE } from '../wire/message.js';
 import { labelText, type Name } from '../wire/name.js';
 import type { Querier } from './querier.js';
+import { Seats } from './seats.js';
 import { type ServiceEvent, ServiceTracker } from './service-tracker.js';
 
 /** As many as the cache can hold with all of their records. */
 export const MAX_SERVICES = 3000;
 /** A busy office has under a hundred. */
-const MAX_TYPES = 500;
+export const MAX_TYPES = 500;
 const META_TYPE = '_dns-sd._udp';
 
 export interface TypeEvent {
@@ -30,21 +31,17 @@ export interface BrowserSettings {
   admits?(name: string): boolean;
 }
 
-interface Listing {
-  type: string;
-  /** The keys of the instances that it points to. */
-  members: Set<string>;
-  unwatch(): void;
-}
-
 /** Follows the pointers from types to instances (RFC 6763, sections 4, 7.1 and 9). */
 export class Browser {
-  readonly #listings = new Map<string, Listing>();
-  readonly #trackers = new Map<string, { tracker: ServiceTracker; listedBy: number }>();
-  readonly #reportedTypes = new Set<string>();
-  readonly #unwatchTypes: (() => void) | undefined;
-  #enumerated = new Set<string>();
+  /** How to stop following the pointers of each name. */
+  readonly #listings = new Map<string, () => void>();
+  /** Those that are followed whether or not anything is on offer. */
+  readonly #standingTypes = new Set<string>();
+  readonly #trackers = new Set<ServiceTracker>();
+  readonly #types = new Seats(MAX_TYPES, () => this.#overflow('types', MAX_TYPES));
+  readonly #services = new Seats(MAX_SERVICES, () => this.#overflow('services', MAX_SERVICES));
   #hasOverflowed = false;
+  #isStopped = false;
 
   constructor(
     private readonly querier: Querier,
@@ -53,108 +50,110 @@ export class Browser {
     private emit: (event: BrowserEvent) => void,
   ) {
     for (const { type, subtypes } of settings.types) {
+      this.#standingTypes.add(type);
       for (const subtype of subtypes.length > 0 ? subtypes : [undefined]) this.#list(type, typeName(type, subtype));
     }
     if (settings.types.length > 0) return;
-    this.#unwatchTypes = querier.watch(TYPE_ENUMERATION, [TYPE.PTR], () => this.#reviewTypes());
-    for (const [type, { common }] of KNOWN_TYPES) if (common) this.#list(type, typeName(type));
+    this.#follow(TYPE_ENUMERATION, (target) => {
+      const type = typeIn(target);
+      return type && type !== META_TYPE ? this.#wantType(type) : undefined;
+    });
+    for (const [type, { common }] of KNOWN_TYPES) {
+      if (!common) continue;
+      this.#standingTypes.add(type);
+      this.#list(type, typeName(type));
+    }
   }
 
   /** Until when some instance may yet be resolved. */
   busyUntil(): number {
-    return [...this.#trackers.values()].reduce((last, { tracker }) => Math.max(last, tracker.busyUntil()), -Infinity);
+    return [...this.#trackers].reduce((last, tracker) => Math.max(last, tracker.busyUntil()), -Infinity);
   }
 
   stop(): void {
+    this.#isStopped = true;
     this.emit = () => {};
-    this.#unwatchTypes?.();
-    for (const { unwatch } of this.#listings.values()) unwatch();
-    for (const { tracker } of this.#trackers.values()) tracker.stop();
+    for (const unwatch of this.#listings.values()) unwatch();
+    this.#listings.clear();
+    this.#types.endAll();
+    this.#services.endAll();
+  }
+
+  /** Looks only at the pointers that change. What `onTarget` returns is called when its pointer has gone. */
+  #follow(name: Name, onTarget: (target: Name, source?: string) => (() => void) | undefined): void {
+    if (this.#listings.has(name.key)) return;
+    const held = new Map<string, () => void>();
+    const unwatch = this.querier.watch(name, [TYPE.PTR], (pointers) => {
+      for (const pointer of pointers) {
+        if (this.#listings.get(name.key) !== unwatch) return; // ended by an earlier pointer or its event
+        const { target } = pointer;
+        if (!target) continue;
+        const entry = this.querier.find(pointer);
+        const onGone = held.get(target.key);
+        if (!entry) {
+          held.delete(target.key);
+          onGone?.();
+        } else if (!onGone) {
+          const release = onTarget(target, entry.source);
+          if (release) held.set(target.key, release);
+        }
+      }
+    });
+    this.#listings.set(name.key, unwatch);
   }
 
   #list(type: string, name: Name): void {
-    if (this.#listings.has(name.key)) return;
-    const unwatch = this.querier.watch(name, [TYPE.PTR], () => this.#reviewListing(name, listing));
-    const listing: Listing = { type, members: new Set(), unwatch };
-    this.#listings.set(name.key, listing);
+    this.#follow(name, (instance, source) => {
+      if (instance.labels.length < 4 || typeIn(instance) !== type) return undefined;
+      if (this.settings.admits?.(instance.labels.slice(0, -3).map(labelText).join('.')) === false) return undefined;
+      // An instance keeps its type on offer, even if the enumeration has dropped it.
+      const releaseType = this.#wantType(type);
+      if (this.settings.typesOnly) return releaseType;
+      this.#services.want(instance.key, () => this.#track(instance, source));
+      return () => {
+        this.#services.release(instance.key);
+        releaseType();
+      };
+    });
   }
 
-  #reviewTypes(): void {
-    this.#enumerated = new Set();
-    for (const { entry } of this.querier.lookup(TYPE_ENUMERATION, TYPE.PTR)) {
-      const type = entry.record.target && typeIn(entry.record.target);
-      if (!type || type === META_TYPE) continue;
-      if (this.#enumerated.size >= MAX_TYPES) {
-        this.#overflow('types', MAX_TYPES);
-        break;
-      }
-      this.#enumerated.add(type);
-      if (!this.settings.typesOnly && this.#listings.size < MAX_TYPES) this.#list(type, typeName(type));
-    }
-    this.#tidyTypes();
+  #wantType(type: string): () => void {
+    this.#types.want(type, () => (this.settings.typesOnly ? this.#reportType(type) : this.#openType(type)));
+    return () => this.#types.release(type);
   }
 
-  #reviewListing(name: Name, listing: Listing): void {
-    const members = new Set<string>();
-    for (const { entry } of this.querier.lookup(name, TYPE.PTR)) {
-      const { target } = entry.record;
-      if (!target || members.has(target.key)) continue;
-      if (listing.members.delete(target.key) || this.#track(target, listing.type, entry.source)) {
-        members.add(target.key);
-      }
-    }
-    for (const key of listing.members) this.#release(key);
-    listing.members = members;
-    if (this.settings.typesOnly || members.size === 0) this.#tidyTypes();
+  #openType(type: string): () => void {
+    if (this.#standingTypes.has(type) || this.#isStopped) return () => {};
+    const name = typeName(type);
+    this.#list(type, name);
+    return () => {
+      this.#listings.get(name.key)?.();
+      this.#listings.delete(name.key);
+    };
   }
 
-  #track(instance: Name, type: string, source: string | undefined): boolean {
-    const tracked = this.#trackers.get(instance.key);
-    if (tracked) return Boolean(++tracked.listedBy);
-    if (this.#trackers.size >= MAX_SERVICES) return this.#overflow('services', MAX_SERVICES);
-    if (instance.labels.length < 4 || typeIn(instance) !== type) return false;
-    if (this.settings.admits?.(instance.labels.slice(0, -3).map(labelText).join('.')) === false) return false;
-    if (this.settings.typesOnly) return true;
+  #reportType(type: string): () => void {
+    const label = KNOWN_TYPES.get(type)?.label;
+    const offer = { type, ...(label && { label }) };
+    this.emit({ event: 'type.found', ...offer });
+    return () => this.emit({ event: 'type.lost', ...offer });
+  }
+
+  #track(instance: Name, source: string | undefined): () => void {
+    if (this.#isStopped) return () => {};
     const emit = (event: ServiceEvent): void => this.emit(event);
     const tracker = new ServiceTracker(this.querier, this.timeline, instance, emit, { isDetail: true, source });
-    this.#trackers.set(instance.key, { tracker, listedBy: 1 });
-    return true;
+    this.#trackers.add(tracker);
+    return () => {
+      this.#trackers.delete(tracker);
+      tracker.stop();
+    };
   }
 
-  #release(key: string): void {
-    const tracked = this.#trackers.get(key);
-    if (!tracked || --tracked.listedBy > 0) return;
-    this.#trackers.delete(key);
-    tracked.tracker.stop();
-  }
-
-  /** Stops asking for the types that have gone, and reports the types if that is the job. */
-  #tidyTypes(): void {
-    const offered = new Set(this.#enumerated);
-    for (const [key, { type, members, unwatch }] of this.#listings) {
-      if (members.size > 0) offered.add(type);
-      if (offered.has(type) || !this.#unwatchTypes || KNOWN_TYPES.get(type)?.common) continue;
-      unwatch();
-      this.#listings.delete(key);
-    }
-    if (!this.settings.typesOnly) return;
-    for (const type of this.#reportedTypes) if (!offered.has(type)) this.#reportType('type.lost', type);
-    for (const type of offered) if (!this.#reportedTypes.has(type)) this.#reportType('type.found', type);
-  }
-
-  #reportType(event: TypeEvent['event'], type: string): void {
-    if (event === 'type.found') this.#reportedTypes.add(type);
-    else this.#reportedTypes.delete(type);
-    const label = KNOWN_TYPES.get(type)?.label;
-    this.emit({ event, type, ...(label && { label }) });
-  }
-
-  #overflow(what: string, limit: number): false {
-    if (!this.#hasOverflowed) {
-      const message = `More than ${limit} ${what} are on offer, and the rest are left out`;
-      this.emit(warning('too-many-services', message, 'Name the types that you want.'));
-    }
+  #overflow(what: string, limit: number): void {
+    if (this.#hasOverflowed) return;
     this.#hasOverflowed = true;
-    return false;
+    const message = `More than ${limit} ${what} are on offer, and the rest are left out`;
+    this.emit(warning('too-many-services', message, 'Name the types that you want.'));
   }
 }

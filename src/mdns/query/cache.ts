@@ -5,11 +5,15 @@ import { isLocal } from '../wire/name.js';
 /** Room for over 3,000 services, each on a host of its own. */
 export const MAX_RECORDS = 16_000;
 /** A TXT record can take 9 kB, so a count alone is no limit. */
-const MAX_BYTES = 4_000_000;
+const MAX_BYTES = 5_000_000;
+/** What a label costs beyond its text. A name can have 127. */
+const LABEL_BYTES = 32;
 /** No host has more addresses, and each record that arrives is compared with its whole set. */
-const MAX_SET_SIZE = 32;
+export const MAX_SET_SIZE = 32;
 /** A peer's word is good for a day at most. */
 const MAX_TTL = 86_400;
+/** A peer that fills the cache must not make every query hundreds of packets longer. */
+export const MAX_KNOWN_ANSWERS = 3000;
 const LINGER_MS = 1000; // RFC 6762, sections 10.1 and 10.2
 const REFRESH_POINTS = [0.8, 0.85, 0.9, 0.95]; // RFC 6762, section 5.2
 
@@ -34,7 +38,7 @@ export interface Entry extends Hearing {
 
 export interface CacheListener {
   isWanted(setKey: string): boolean;
-  onChange(setKey: string): void;
+  onChange(record: DnsRecord): void;
   onStale(entry: Entry): void;
 }
 
@@ -66,12 +70,23 @@ export class Cache {
     return this.#sets.get(setKey)?.get(id);
   }
 
-  /** RFC 6762, section 7.1: those with at least half of their TTL left, and with what is left as their TTL. */
+  /** With what is left of each TTL. */
   knownAnswers(setKey: string): DnsRecord[] {
-    return this.get(setKey).flatMap(({ record, expiresAt, leaving, legacy }) => {
-      const ttl = Math.floor((expiresAt - this.timeline.now) / 1000);
-      return leaving || legacy || ttl < record.ttl / 2 ? [] : { ...record, ttl };
-    });
+    return this.get(setKey)
+      .filter((entry) => this.isKnownAnswer(entry))
+      .slice(0, MAX_KNOWN_ANSWERS)
+      .map((entry) => ({ ...entry.record, ttl: this.#secondsLeft(entry) }));
+  }
+
+  /** RFC 6762, section 7.1: one with at least half of its TTL left. */
+  isKnownAnswer(entry: Entry | undefined): boolean {
+    return (
+      entry !== undefined && !entry.leaving && !entry.legacy && this.#secondsLeft(entry) >= lifeOf(entry.record) / 2
+    );
+  }
+
+  leaving(): Entry[] {
+    return [...this.#entries].filter(({ leaving }) => leaving);
   }
 
   add(record: DnsRecord, hearing: Hearing): void {
@@ -82,7 +97,7 @@ export class Cache {
       return;
     }
     const entry = known ?? this.#insert(record);
-    const expiresAt = now + Math.min(record.ttl, MAX_TTL) * 1000;
+    const expiresAt = now + lifeOf(record) * 1000;
     this.#entries.delete(entry);
     this.#entries.add(entry);
     if (!(hearing.legacy && entry.expiresAt > expiresAt)) {
@@ -97,8 +112,9 @@ export class Cache {
       if (record.unique && now - rival.heardAt > LINGER_MS) this.#expireBy(rival, now + LINGER_MS);
     }
     if (rivals[0] && rivals.length >= MAX_SET_SIZE) this.#remove(rivals[0]);
-    // Among rivals the latest counts, so hearing an old one again is news too.
-    if (!known || rivals.length > 0) this.listener.onChange(record.setKey);
+    // Among rivals the latest counts, so hearing an old one again is news too. Addresses all count alike.
+    const isAddress = record.type === TYPE.A || record.type === TYPE.AAAA;
+    if (!known || (rivals.length > 0 && !isAddress)) this.listener.onChange(record);
     if (this.size > MAX_RECORDS || this.#bytes > MAX_BYTES) this.#makeRoom();
   }
 
@@ -111,19 +127,23 @@ export class Cache {
     for (const entry of this.#entries) this.#remove(entry);
   }
 
+  #secondsLeft({ expiresAt }: Entry): number {
+    return Math.floor((expiresAt - this.timeline.now) / 1000);
+  }
+
   #insert(record: DnsRecord): Entry {
     const timer = this.timeline.timer(() => this.#step(entry));
     const entry: Entry = { record, timer, heardAt: 0, expiresAt: 0, jitter: 0, leaving: false, refreshes: 0 };
     const set = this.#sets.get(record.setKey) ?? new Map<string, Entry>();
     this.#sets.set(record.setKey, set.set(record.id, entry));
-    this.#bytes += record.id.length;
+    this.#bytes += weightOf(record);
     return entry;
   }
 
   #schedule(entry: Entry): void {
     const point = entry.leaving ? undefined : REFRESH_POINTS[entry.refreshes];
     const share = point === undefined ? 0 : 1 - point - entry.jitter;
-    entry.timer.set(entry.expiresAt - share * Math.min(entry.record.ttl, MAX_TTL) * 1000);
+    entry.timer.set(entry.expiresAt - share * lifeOf(entry.record) * 1000);
   }
 
   #step(entry: Entry): void {
@@ -158,10 +178,18 @@ export class Cache {
     set?.delete(id);
     if (set?.size === 0) this.#sets.delete(setKey);
     this.#entries.delete(entry);
-    this.#bytes -= id.length;
+    this.#bytes -= weightOf(entry.record);
     entry.timer.clear();
-    this.listener.onChange(setKey);
+    this.listener.onChange(entry.record);
   }
+}
+
+function lifeOf({ ttl }: DnsRecord): number {
+  return Math.min(ttl, MAX_TTL);
+}
+
+function weightOf({ id, name, target }: DnsRecord): number {
+  return id.length + LABEL_BYTES * (name.labels.length + (target?.labels.length ?? 0));
 }
 
 /** These are shared among hosts, even where a careless one sets the cache-flush bit on its own. */

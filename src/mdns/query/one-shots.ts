@@ -7,7 +7,7 @@ import { encodeParts } from '../wire/split.js';
 const MAX_QUERY_BYTES = 140;
 /** Avahi honours a request for unicast only for what it has multicast in the last half second. */
 const ASK_AGAIN_MS = 150;
-const MAX_DIRECT_HOSTS = 4096;
+export const MAX_DIRECT_HOSTS = 4096;
 
 interface Batch {
   channel: Channel;

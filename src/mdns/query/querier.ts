@@ -1,10 +1,11 @@
 import type { NetworkInterface } from '../../platform/types.js';
 import type { Timer } from '../../support/timeline.js';
-import { type Arrival, type Channel, randomBetween, type Surroundings } from '../channel.js';
-import { type Message, type Question, setKeyOf, TYPE } from '../wire/message.js';
+import { type Arrival, type Channel, MDNS_PORT, randomBetween, type Surroundings } from '../channel.js';
+import { type DnsRecord, type Message, type Question, setKeyOf, TYPE } from '../wire/message.js';
 import type { Name } from '../wire/name.js';
 import { encodeQueries } from '../wire/split.js';
 import { Cache, type Entry, isServicePointer } from './cache.js';
+import { Notifier, type Watcher } from './notifier.js';
 import { OneShots } from './one-shots.js';
 
 // RFC 6762, section 5.2
@@ -14,6 +15,8 @@ const LONGEST_GAP_MS = 3_600_000;
 const MAX_JITTER = 0.02;
 /** Long enough for two queries and their answers. */
 const RECHECK_MS = 2500;
+/** When the records are asked for that the first answers after a change of link have not confirmed. */
+const REMINDERS_MS = [400, 1500];
 const CACHED_TYPES: number[] = [TYPE.A, TYPE.AAAA, TYPE.PTR, TYPE.SRV, TYPE.TXT];
 
 export interface WatchOptions {
@@ -30,7 +33,7 @@ export interface Heard {
 
 interface Interest extends WatchOptions {
   questions: Question[];
-  watchers: Set<() => void>;
+  watchers: Set<Watcher>;
   timer: Timer;
   gapMs: number;
   /** By channel: when this host or another last put the question to the group. */
@@ -50,22 +53,21 @@ export class Querier {
   readonly #links = new Map<string, LinkState>();
   readonly #interests = new Map<string, Interest>();
   readonly #mainInterests = new Set<Interest>();
-  readonly #changed = new Set<() => void>();
   /** By channel. */
   readonly #due = new Map<string, Set<Interest>>();
-  readonly #notifying: Timer;
+  readonly #notifier: Notifier;
   readonly #sending: Timer;
   #channels: Channel[] = [];
   #firstQueryAt = -Infinity;
 
   constructor(private readonly world: Surroundings) {
     this.oneShots = new OneShots(world, () => [...this.#mainInterests].flatMap(({ questions }) => questions));
-    this.#notifying = world.timeline.timer(() => this.#notify());
+    this.#notifier = new Notifier(world.timeline);
     this.#sending = world.timeline.timer(() => this.#send());
   }
 
   /** Calls back soon, and whenever the records change. An answer of any of the types ends the asking. */
-  watch(name: Name, types: number[], onChange: () => void, options: WatchOptions = {}): () => void {
+  watch(name: Name, types: number[], onChange: Watcher, options: WatchOptions = {}): () => void {
     const keys = types.map((type) => setKeyOf(name, type));
     const interest = this.#interests.get(keys[0] ?? '') ?? this.#createInterest(name, types);
     const isNew = interest.watchers.size === 0 || (interest.isDetail && !options.isDetail);
@@ -75,11 +77,14 @@ export class Querier {
       if (!options.isDetail) this.#mainInterests.add(interest);
       this.#startAsking(interest);
     }
-    this.#changed.add(onChange);
-    this.#notifying.setSoon();
+    const pointers = interest.questions.filter(isServicePointer).flatMap(({ type }) => this.lookup(name, type));
+    this.#notifier.tell(
+      onChange,
+      pointers.map(({ entry }) => entry.record),
+    );
 
     return () => {
-      this.#changed.delete(onChange);
+      this.#notifier.forget(onChange);
       if (!interest.watchers.delete(onChange) || interest.watchers.size > 0) return;
       interest.timer.clear();
       this.#mainInterests.delete(interest);
@@ -92,6 +97,15 @@ export class Querier {
     return [...this.#links.values()].flatMap(({ link, cache }) => cache.get(key).map((entry) => ({ entry, link })));
   }
 
+  /** From the first link that has it. */
+  find(record: DnsRecord): Entry | undefined {
+    for (const { cache } of this.#links.values()) {
+      const entry = cache.find(record);
+      if (entry) return entry;
+    }
+    return undefined;
+  }
+
   /** Whether another host on this link has answered a query to the group, or one put to it alone. */
   hasHeard(linkName: string, way: 'multicast' | 'direct'): boolean {
     return this.#links.get(linkName)?.heard.has(way) ?? false;
@@ -102,13 +116,7 @@ export class Querier {
     const links = new Map(channels.map(({ link }) => [link.name, link]));
     for (const [name, state] of this.#links) {
       const link = links.get(name);
-      const hasMoved = !link || slept || JSON.stringify(link.ipv4) !== JSON.stringify(state.link.ipv4);
-      if (hasMoved) {
-        // RFC 6762, section 10.3. What is still there answers in time, and so is never reported lost.
-        state.cache.doubtAll(this.world.timeline.now + RECHECK_MS);
-        state.heard.clear();
-        this.oneShots.forgetHosts();
-      }
+      if (!link || slept || locationOf(link) !== locationOf(state.link)) this.#recheck(state);
       if (link) {
         state.link = link;
       } else {
@@ -117,6 +125,7 @@ export class Querier {
       }
     }
     for (const link of links.values()) if (!this.#links.has(link.name)) this.#addLink(link);
+    for (const interest of this.#interests.values()) interest.askedAt = undefined;
     for (const interest of this.#mainInterests) this.#startAsking(interest);
   }
 
@@ -134,23 +143,35 @@ export class Querier {
   }
 
   /** RFC 6762, section 7.3: another host's question serves as ours, unless it keeps back an answer that we lack. */
-  handleQuery({ questions, answers, truncated }: Message, { channel, fromSelf }: Arrival): void {
+  handleQuery({ questions, answers, truncated }: Message, { channel, fromSelf, port }: Arrival): void {
     const cache = this.#links.get(channel.link.name)?.cache;
-    if (truncated || fromSelf) return;
+    // A query from another port is answered to its sender alone (section 6.7).
+    if (truncated || fromSelf || port !== MDNS_PORT || !cache) return;
+    const lacking = answers.filter((record) => !cache.isKnownAnswer(cache.find(record)));
+    const keptBack = new Set(lacking.map(({ setKey }) => setKey));
     for (const { name, type, wantsUnicast } of questions) {
       const key = setKeyOf(name, type);
       const interest = this.#interests.get(key);
-      if (wantsUnicast || interest?.questions.length !== 1) continue;
-      const known = answers.some(({ setKey }) => setKey === key) && cache?.knownAnswers(key).map(({ id }) => id);
-      const ours = new Set(known || []);
-      if (answers.every(({ setKey, id }) => setKey !== key || ours.has(id))) this.#noteAsked(interest, channel);
+      if (!wantsUnicast && interest?.questions.length === 1 && !keptBack.has(key)) this.#noteAsked(interest, channel);
     }
+  }
+
+  /** RFC 6762, section 10.3. What is still there answers in time, and so is never reported lost. */
+  #recheck({ link, cache, heard }: LinkState): void {
+    const { timeline } = this.world;
+    cache.doubtAll(timeline.now + RECHECK_MS);
+    heard.clear();
+    this.oneShots.forgetHosts();
+    const remind = (): void => {
+      for (const entry of cache.leaving()) if (!isServicePointer(entry.record)) this.#refresh(entry, link.name);
+    };
+    for (const delay of REMINDERS_MS) timeline.timer(remind).set(timeline.now + delay);
   }
 
   #addLink(link: NetworkInterface): void {
     const cache = new Cache(this.world.timeline, {
       isWanted: (setKey) => this.#interests.has(setKey),
-      onChange: (setKey) => this.#handleChange(setKey),
+      onChange: (record) => this.#handleChange(record),
       onStale: (entry) => this.#refresh(entry, link.name),
     });
     this.#links.set(link.name, { link, cache, heard: new Set() });
@@ -243,18 +264,15 @@ export class Querier {
     this.#due.clear();
   }
 
-  #handleChange(setKey: string): void {
-    const interest = this.#interests.get(setKey);
+  #handleChange(record: DnsRecord): void {
+    const interest = this.#interests.get(record.setKey);
     if (!interest) return;
-    for (const watcher of interest.watchers) this.#changed.add(watcher);
-    this.#notifying.setSoon();
+    this.#notifier.tellAll(interest.watchers, record);
     if (!interest.timer.isSet) this.#startAsking(interest);
   }
+}
 
-  #notify(): void {
-    for (const watcher of this.#changed) {
-      this.#changed.delete(watcher);
-      watcher();
-    }
-  }
+/** IPv6 addresses rotate on a network that stays the same, so they count only where there are no others. */
+function locationOf({ ipv4, ipv6 }: NetworkInterface): string {
+  return JSON.stringify(ipv4.length > 0 ? ipv4 : ipv6);
 }

@@ -1,4 +1,3 @@
-import { sortByAddress } from '../../network/address-order.js';
 import { withZone } from '../../network/ipv6.js';
 import type { Timeline, Timer } from '../../support/timeline.js';
 import { KNOWN_TYPES, serviceUrl } from '../known-types.js';
@@ -7,6 +6,7 @@ import { decodeTxt, type Txt } from '../txt.js';
 import { TYPE } from '../wire/message.js';
 import { isLocal, labelText, type Name, nameText } from '../wire/name.js';
 import { addressIn, portIn } from '../wire/records.js';
+import type { Entry } from './cache.js';
 import type { Heard, Querier, WatchOptions } from './querier.js';
 
 export interface Service {
@@ -32,9 +32,18 @@ export interface ServiceEvent extends Service {
 const PATIENCE_MS = 600;
 export const ADDRESS_TYPES = [TYPE.A, TYPE.AAAA];
 
+/** What a service is made from. Its TXT data stays as it came, which takes a tenth of the room of decoded entries. */
+interface Facts {
+  host: string;
+  port: number;
+  addresses: string[];
+  interfaces: string[];
+  txtData: string;
+}
+
 /** Resolves one instance, and follows it until it is stopped. */
 export class ServiceTracker {
-  #reported: { service: Service; json: string } | undefined;
+  #reported: Facts | undefined;
   #host: { name: Name; unwatch(): void } | undefined;
   readonly #unwatch: (() => void)[];
   readonly #patience: Timer;
@@ -67,8 +76,9 @@ export class ServiceTracker {
   #forget(): void {
     this.#host?.unwatch();
     this.#patience.clear();
-    if (this.#reported) this.emit({ event: 'service.lost', ...this.#reported.service });
+    const reported = this.#reported;
     this.#host = this.#reported = undefined;
+    if (reported) this.emit({ event: 'service.lost', ...this.#describe(reported) });
   }
 
   #report(evenIfPartial: boolean): void {
@@ -88,27 +98,35 @@ export class ServiceTracker {
     }
     this.#patience.clear();
 
+    const before = this.#reported;
+    const facts = {
+      host: nameText(host),
+      port: portIn(location.entry.record),
+      addresses,
+      interfaces: [...new Set(locations.map(({ link }) => link.name))],
+      txtData: text?.entry.record.head ?? '',
+    };
+    this.#reported = facts;
+    if (before && isSame(before, facts)) return;
+    this.emit({ event: before ? 'service.updated' : 'service.found', ...this.#describe(facts) });
+  }
+
+  #describe({ host, port, addresses, interfaces, txtData }: Facts): Service {
     const type = typeIn(this.instance) ?? '';
-    const port = portIn(location.entry.record);
-    const txt = decodeTxt(text?.entry.record.head ?? '');
+    const txt = decodeTxt(txtData);
     const label = KNOWN_TYPES.get(type)?.label;
-    const url = serviceUrl(type, addresses.find((address) => !address.includes(':')) ?? nameText(host), port, txt);
-    const service: Service = {
+    const url = serviceUrl(type, addresses.find((address) => !address.includes(':')) ?? host, port, txt);
+    return {
       name: this.instance.labels.slice(0, -3).map(labelText).join('.'),
       type,
       ...(label && { label }),
-      host: nameText(host),
+      host,
       port,
-      addresses,
+      addresses: [...addresses],
       txt,
       ...(url && { url }),
-      interfaces: [...new Set(locations.map(({ link }) => link.name))],
+      interfaces: [...interfaces],
     };
-    const json = JSON.stringify(service);
-    if (json === this.#reported?.json) return;
-    const event = this.#reported ? 'service.updated' : 'service.found';
-    this.#reported = { service, json };
-    this.emit({ event, ...service });
   }
 
   #followHost(name: Name, source: string | undefined): void {
@@ -121,10 +139,27 @@ export class ServiceTracker {
   }
 }
 
+function isSame(a: Facts, b: Facts): boolean {
+  const place = ({ host, port, addresses, interfaces }: Facts): string =>
+    JSON.stringify([host, port, addresses, interfaces]);
+  const entries = ({ txtData }: Facts): string => JSON.stringify(decodeTxt(txtData));
+  return place(a) === place(b) && (a.txtData === b.txtData || entries(a) === entries(b));
+}
+
+/** All the services of a host share the text of its addresses. */
+const addressTexts = new WeakMap<Entry, string>();
+
+/** IPv4 first, and each family by number. */
 export function addressesOfHost(querier: Querier, host: Name): string[] {
-  const heard = isLocal(host) ? ADDRESS_TYPES.flatMap((type) => querier.lookup(host, type)) : [];
-  const addresses = heard.map(({ entry, link }) => withZone(addressIn(entry.record), link.zone));
-  return sortByAddress(new Set(addresses), (address) => address);
+  const byBytes = ({ entry: a }: Heard, { entry: b }: Heard): number =>
+    a.record.head < b.record.head ? -1 : Number(a.record.head > b.record.head);
+  const heard = isLocal(host) ? ADDRESS_TYPES.flatMap((type) => querier.lookup(host, type).sort(byBytes)) : [];
+  const addresses = heard.map(({ entry, link }) => {
+    const text = addressTexts.get(entry) ?? withZone(addressIn(entry.record), link.zone);
+    addressTexts.set(entry, text);
+    return text;
+  });
+  return [...new Set(addresses)];
 }
 
 /** From the first link that has any, so that links that disagree do not take turns. */
