@@ -1,3 +1,8 @@
+import { printable } from './support/text.js';
+import { VERSION } from './version.js';
+
+const SCHEMA = 1;
+
 /** The first event of every stream. */
 export interface StartEvent {
   event: 'start';
@@ -8,6 +13,8 @@ export interface StartEvent {
 export interface ReadyEvent {
   event: 'ready';
   ports?: number[];
+  port?: number;
+  url?: string;
 }
 
 export interface WarningEvent {
@@ -27,4 +34,14 @@ export interface ProgressEvent {
 
 export function warning(code: string, message: string, hint?: string): WarningEvent {
   return { event: 'warning', code, message, ...(hint && { hint }) };
+}
+
+/** `start` as it goes out in NDJSON. */
+export function startEvent(command: string, interfaces: string[]): StartEvent {
+  return { event: 'start', schema: SCHEMA, command, version: VERSION, interfaces } as StartEvent;
+}
+
+/** One line of NDJSON, without its line feed. It is safe to show on a terminal. */
+export function eventJson<Event extends { event: string }>({ event, ...fields }: Event): string {
+  return printable(JSON.stringify({ event, time: new Date().toISOString(), ...fields }));
 }

@@ -5,7 +5,7 @@ import type { InterfaceOptions } from '../network/interfaces.js';
 import type { ScopeOptions } from '../network/scope.js';
 import { parseDuration } from '../support/duration.js';
 import { LanscanError } from '../support/errors.js';
-import type { RunOptions } from '../support/event-stream.js';
+import { LOG_LEVELS, type RunOptions } from '../support/event-stream.js';
 import type { JobContext } from './run.js';
 
 export interface CommonFlags {
@@ -29,8 +29,6 @@ export interface MdnsSearchFlags extends CommonFlags {
   fallback: boolean;
   rate?: string;
 }
-
-export const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'];
 
 export function repeatable(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];

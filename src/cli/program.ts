@@ -4,6 +4,7 @@ import { VERSION } from '../version.js';
 import { withCommandFirst } from './arguments.js';
 import { defineAdvertise } from './commands/advertise.js';
 import { defineBrowse } from './commands/browse.js';
+import { defineDaemon } from './commands/daemon.js';
 import { defineDemo } from './commands/demo.js';
 import { defineDiscover } from './commands/discover.js';
 import { defineDoctor } from './commands/doctor.js';
@@ -27,6 +28,7 @@ const COMMANDS = [
   defineDoctor,
   defineWake,
   defineDemo,
+  defineDaemon,
 ];
 
 export function buildProgram(): Command {

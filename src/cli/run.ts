@@ -1,6 +1,7 @@
 import type { Logger } from '../support/event-stream.js';
 import type { CommonFlags } from './flags.js';
 import { isInteractive, LiveTable } from './live.js';
+import { keepHeapSmallLater } from './memory.js';
 import { formatTable, type Table } from './output/table.js';
 import { type AnyEvent, Session } from './session.js';
 
@@ -33,6 +34,11 @@ export interface JobContext {
   log?: Logger;
 }
 
+/** A job that has no events, or shows them itself. */
+export function taskJob(task: () => Promise<void>): Job<AnyEvent> {
+  return { events: [], report: { handle: () => undefined, counts: () => ({}) }, task };
+}
+
 /** Runs a command that looks for things: a table at the end, or with `--watch` a line for each change. */
 export function runSearch<Event extends AnyEvent>(
   command: string,
@@ -58,6 +64,7 @@ async function run<Event extends AnyEvent>(
   start: (context: JobContext) => Promise<Job<Event>>,
 ): Promise<void> {
   const session = new Session(command, flags);
+  keepHeapSmallLater();
   const log = flags.logLevel ? (await import('./log.js')).createLog(flags.logLevel) : undefined;
   let job: Job<Event> | undefined;
   try {

@@ -1,11 +1,9 @@
-import type { StartEvent, WarningEvent } from '../events.js';
+import { eventJson, type StartEvent, startEvent, type WarningEvent } from '../events.js';
 import { isUsageError, LanscanError, messageOf, systemCode } from '../support/errors.js';
 import { printable } from '../support/text.js';
-import { VERSION } from '../version.js';
 
-const SCHEMA = 1;
 const EXIT = { failed: 1, usage: 2, interrupted: 130 };
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+const SIGNALS: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP'];
 
 export interface AnyEvent {
   event: string;
@@ -47,20 +45,22 @@ export class Session {
   }
 
   /** The first signal stops the work, so that it can report and clean up. A second ends the process. */
-  stopOnSignals(role: 'search' | 'server'): void {
+  stopOnSignals(role: 'search' | 'server', signals = SIGNALS): void {
     const interrupt = (): void => {
       if (this.signal.aborted) process.exit(EXIT.interrupted);
       if (role === 'search') process.exitCode = EXIT.interrupted;
       this.stop();
     };
-    for (const signal of SIGNALS) process.on(signal, interrupt);
+    for (const signal of signals) process.on(signal, interrupt);
   }
 
   /** Writes the event as NDJSON. Without `--json`, only warnings show. */
   emit(event: AnyEvent): void {
     if (this.json) {
-      if (!this.#started) this.#start(event.event === 'start' ? (event as StartEvent).interfaces : []);
-      if (event.event !== 'start') this.#writeJson(event);
+      const interfaces = event.event === 'start' ? (event as StartEvent).interfaces : [];
+      if (!this.#started) this.print(eventJson(startEvent(this.command, interfaces)));
+      this.#started = true;
+      if (event.event !== 'start') this.print(eventJson(event));
     } else if (event.event === 'warning') {
       this.#complain('warning', event as WarningEvent);
     }
@@ -101,21 +101,6 @@ export class Session {
 
   elapsedMs(): number {
     return Math.round(performance.now() - this.#startedAt);
-  }
-
-  #start(interfaces: string[]): void {
-    this.#started = true;
-    this.#writeJson({
-      event: 'start',
-      schema: SCHEMA,
-      command: this.command,
-      version: VERSION,
-      interfaces,
-    } as AnyEvent);
-  }
-
-  #writeJson({ event, ...fields }: AnyEvent): void {
-    this.print(printable(JSON.stringify({ event, time: new Date().toISOString(), ...fields })));
   }
 
   #complain(level: string, { message, hint }: { message: string; hint?: string }): void {

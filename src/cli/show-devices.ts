@@ -1,19 +1,18 @@
-// The two ways to show devices: the full-screen view, or a report.
+// Connects the full-screen view to where its devices come from.
 import type { Discovery } from '../discover/discovery.js';
 import type { DiscoverOptions } from '../discover/plan.js';
 import type { Device } from '../inventory/device.js';
 import type { Source, SourceFactory } from '../ui/feed.js';
 import { isInteractive } from './live.js';
-import type { Job } from './run.js';
+import { type Job, taskJob } from './run.js';
 import type { AnyEvent } from './session.js';
 
 export function canShowDashboard({ json, csv }: { json?: boolean; csv?: boolean }): boolean {
   return isInteractive() && process.stdin.isTTY === true && !json && !csv;
 }
 
-/** A job with no events of its own: the view shows them. */
 export function dashboardJob(factory: SourceFactory, signal: AbortSignal): Job<AnyEvent> {
-  return { events: [], report: { handle: () => undefined, counts: () => ({}) }, task: () => show(factory, signal) };
+  return taskJob(() => show(factory, signal));
 }
 
 async function show(factory: SourceFactory, signal: AbortSignal): Promise<void> {

@@ -93,7 +93,8 @@ export class Discovery {
       const hasIpv6 = !scope.explicit && scope.interfaces.some(({ ipv6 }) => ipv6.length > 0);
       if (!hasIpv6 && !this.keeping.waitsForLinks) requireSegments(scope);
 
-      const interfaces = scope.explicit ? scope.interfaces.map(({ name }) => name) : options.interfaces;
+      const followsTargets = scope.explicit && !this.keeping.waitsForLinks;
+      const interfaces = followsTargets ? scope.interfaces.map(({ name }) => name) : options.interfaces;
       const linkOptions = { ...options, interfaces, waitsForLinks: true };
       await withEngine(linkOptions, async (engine) => {
         const sources = this.#openSources(engine, scope);

@@ -54,9 +54,9 @@ export class Inventory {
     }
   }
 
-  devices(): Device[] {
+  devices({ withIgnored = false } = {}): Device[] {
     const all = Array.from(this.#told.keys(), (profile) => profile.describe(this.settings));
-    return all.filter((device) => !this.settings.ignores?.(device));
+    return all.filter((device) => withIgnored || !this.settings.ignores?.(device));
   }
 
   /** The IPv4 addresses that have been heard of but not swept. */

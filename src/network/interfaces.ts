@@ -15,7 +15,7 @@ export interface InterfaceOptions {
 /** Below lies "this network", and above lie multicast and reserved addresses (RFC 1122, section 3.2.1.3). */
 const UNICAST = { first: toIpv4('1.0.0.0'), last: toIpv4('223.255.255.255') };
 
-function parseOwnAddress(cidr: string): InterfaceAddress {
+export function parseOwnAddress(cidr: string): InterfaceAddress {
   const hint = "Give this host's own address and its prefix, such as 192.168.1.23/24.";
   const [, address = '', bits] = /^([\d.]+)\/([1-9]\d?)$/.exec(cidr) ?? [];
   const own = parseIpv4(address);

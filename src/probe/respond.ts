@@ -2,7 +2,7 @@ import { createSocket, type Socket } from 'node:dgram';
 import type { ReadyEvent, StartEvent, WarningEvent } from '../events.js';
 import { chooseInterfaces, type InterfaceOptions, listInterfaces } from '../network/interfaces.js';
 import { hostRangeOf, inRange, toIpv4 } from '../network/ipv4.js';
-import { watchLinks } from '../network/link-watch.js';
+import { currentInterfaces, watchLinks } from '../network/link-watch.js';
 import { type Ports, parsePorts } from '../network/ports.js';
 import { linksOf, skippedWarnings } from '../network/scope.js';
 import { now } from '../support/clock.js';
@@ -35,11 +35,23 @@ export type RespondEvent = StartEvent | ReadyEvent | ProbeAnsweredEvent | Warnin
 
 /** Answers the probes of `scan`, for senders on this host's own links, until it is stopped. */
 export function respond(options: RespondOptions = {}): AsyncIterable<RespondEvent> {
+  return respondOn(options, async () => chooseInterfaces(await listInterfaces(options), options));
+}
+
+/** As `respond`, for a daemon that may start before its interfaces are up. */
+export function respondWhenLinked(options: RespondOptions): AsyncIterable<RespondEvent> {
+  return respondOn(options, async () => ({ chosen: await currentInterfaces(options), skipped: [] }));
+}
+
+function respondOn(
+  options: RespondOptions,
+  choose: () => Promise<ReturnType<typeof chooseInterfaces>>,
+): AsyncIterable<RespondEvent> {
   return eventStream(options, async (emit, signal) => {
     const ports = parsePorts(options.ports ?? DEFAULT_PORTS);
     const probe = payloadBytes(options.payload ?? DEFAULT_PROBE);
     const reply = payloadBytes(options.reply ?? DEFAULT_REPLY);
-    const { chosen, skipped } = chooseInterfaces(await listInterfaces(options), options);
+    const { chosen, skipped } = await choose();
     emit({ event: 'start', interfaces: chosen.map(({ name }) => name) });
     skippedWarnings(skipped).forEach(emit);
 

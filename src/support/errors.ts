@@ -2,6 +2,7 @@
 export type UsageCode =
   | 'bad-usage'
   | 'bad-address'
+  | 'bad-config'
   | 'bad-duration'
   | 'bad-file'
   | 'bad-interface'
@@ -15,13 +16,17 @@ export type UsageCode =
 
 /** A sound request that this system or network could not serve. The CLI exits 1 for these. */
 export type FailureCode =
+  | 'busy'
   | 'cancelled'
   | 'command-failed'
+  | 'newer-format'
   | 'no-network'
   | 'not-found'
   | 'not-permitted'
   | 'port-in-use'
   | 'slow-reader'
+  | 'storage'
+  | 'unreachable'
   | 'unsupported'
   | 'internal';
 

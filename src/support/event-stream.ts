@@ -2,6 +2,8 @@ import { setMaxListeners } from 'node:events';
 import { checkDuration } from './duration.js';
 import { LanscanError } from './errors.js';
 
+export const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent'] as const;
+
 /** The part of pino's logger that the engine uses. */
 export interface Logger {
   debug(details: object, message: string): void;

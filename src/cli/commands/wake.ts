@@ -5,6 +5,8 @@ import { runSearch } from '../run.js';
 
 interface WakeFlags extends CommonFlags {
   port?: string;
+  from?: string;
+  token?: string;
 }
 
 export function defineWake(program: Command): void {
@@ -13,6 +15,8 @@ export function defineWake(program: Command): void {
     .description('wake a device by Wake-on-LAN')
     .argument('<device>', 'a MAC, or an address or name whose MAC is known')
     .option('--port <port>', 'the UDP port to send to (default: 9)')
+    .option('--from <url>', 'look the device up in this daemon')
+    .option('--token <token>', 'that daemon\'s token; LANSCAN_HTTP_TOKEN keeps it out of "ps"')
     .action((device: string, flags: WakeFlags) =>
       runSearch<{ event: string } & Partial<WakeResult>>('wake', flags, async (context) => {
         const [{ wake }, { parsePort }] = await Promise.all([
@@ -20,7 +24,11 @@ export function defineWake(program: Command): void {
           import('../../network/ports.js'),
         ]);
         const port = flags.port === undefined ? undefined : parsePort(flags.port);
-        const { mac, interfaces } = await wake({ ...commonOptions(flags, context), device, port });
+        const { from: url, token = process.env.LANSCAN_HTTP_TOKEN } = flags;
+        const options = commonOptions(flags, context);
+        const { findMac } = await import('../../daemon/remote/find-mac.js');
+        const known = await findMac(device, url === undefined ? undefined : { ...options, url, token });
+        const { mac, interfaces } = await wake({ ...options, device: known ?? device, port });
         return {
           events: [
             { event: 'start', interfaces },
@@ -35,6 +43,7 @@ export function defineWake(program: Command): void {
     );
   addExamples(addCommonFlags(command), {
     'wake 00:11:32:aa:bb:cc': 'By its MAC',
+    'wake nas --from http://127.0.0.1:48580': 'By a name that a daemon knows',
     'wake 192.168.1.20': 'By an address whose MAC the system remembers',
   });
 }

@@ -1,0 +1,93 @@
+// The shape of the config file. What the values mean is checked when they become settings.
+import * as v from 'valibot';
+import { LOG_LEVELS } from '../../support/event-stream.js';
+
+export const ALERT_EVENTS = [
+  'device.new',
+  'device.found',
+  'device.updated',
+  'device.lost',
+  'service.found',
+  'service.updated',
+  'service.lost',
+  'warning',
+] as const;
+
+const text = v.string('it must be text, in quotes');
+const flag = v.boolean('it must be true or false');
+const number = v.number('it must be a number');
+const texts = v.array(text, 'it must be a list, such as ["a", "b"]');
+const duration = v.string('it must be a duration in quotes, such as "30s"');
+const ports = v.union([text, number, v.array(number)], 'it must be ports, such as "22,80-90" or [22, 80]');
+const oneOf = <const Options extends readonly string[]>(options: Options) =>
+  v.picklist(options, `it must be one of ${options.join(', ')}`);
+const table = <const Entries extends v.ObjectEntries>(entries: Entries) =>
+  v.pipe(
+    v.custom<Record<string, unknown>>((input) => !Array.isArray(input), 'it must be one table, in single brackets'),
+    v.strictObject(entries, 'it must be a table'),
+  );
+const tables = <const Entries extends v.ObjectEntries>(entries: Entries) =>
+  v.optional(v.array(table(entries), 'it must be a list of tables, each in double brackets'), []);
+
+const alert = {
+  events: v.optional(v.array(oneOf(ALERT_EVENTS), 'it must be a list of events'), ['device.found', 'device.lost']),
+  devices: v.optional(texts),
+  timeout: v.optional(duration),
+};
+
+const SECTIONS = {
+  http: { listen: v.optional(text), token: v.optional(text), allowed_hosts: v.optional(texts) },
+  respond: { ports: v.optional(ports), reply: v.optional(text) },
+  mqtt: {
+    url: v.optional(text),
+    username: v.optional(text),
+    password: v.optional(text),
+    ca_file: v.optional(text),
+    home_assistant: v.optional(flag),
+  },
+  advertise: {
+    type: text,
+    name: v.optional(text),
+    port: v.optional(number),
+    txt: v.optional(v.record(text, v.union([text, number, flag], 'it must be text, or true'), 'it must be a table')),
+    subtypes: v.optional(texts),
+    host: v.optional(text),
+    host_addresses: v.optional(texts),
+  },
+  device: { match: text, alias: v.optional(text), ignore: v.optional(flag) },
+  webhook: { url: text, headers: v.optional(v.record(text, text, 'it must be a table')), ...alert },
+  command: {
+    run: v.pipe(v.array(text, 'it must be a list of the program and its arguments'), v.minLength(1, 'it is empty')),
+    ...alert,
+  },
+};
+
+const TOP = {
+  version: v.optional(v.literal(1, 'this lanscan reads version 1 only')),
+  site: v.optional(text),
+  state_dir: v.optional(text),
+  log_level: v.optional(oneOf(LOG_LEVELS)),
+  interfaces: v.optional(texts),
+  address: v.optional(text),
+  targets: v.optional(texts),
+  exclude: v.optional(texts),
+  interval: v.optional(duration),
+  grace: v.optional(duration),
+  rate: v.optional(number),
+  udp: v.optional(ports),
+  tcp: v.optional(v.union([flag, ports], 'it must be true, or ports such as "22,80-90"')),
+  http: v.optional(table(SECTIONS.http), {}),
+  respond: v.optional(table(SECTIONS.respond)),
+  mqtt: v.optional(table(SECTIONS.mqtt), {}),
+  advertise: tables(SECTIONS.advertise),
+  device: tables(SECTIONS.device),
+  webhook: tables(SECTIONS.webhook),
+  command: tables(SECTIONS.command),
+};
+
+export const CONFIG = v.strictObject(TOP);
+export type Config = v.InferOutput<typeof CONFIG>;
+
+export function keysOf(section: string | undefined): string[] {
+  return Object.keys(section === undefined ? TOP : (SECTIONS[section as keyof typeof SECTIONS] ?? {}));
+}

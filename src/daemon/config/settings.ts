@@ -1,0 +1,205 @@
+// Flags beat the environment, which beats the file. All is checked here, so that a bad reload changes nothing.
+import { validateHeaderName, validateHeaderValue } from 'node:http';
+import { hostname } from 'node:os';
+import { dirname, resolve } from 'node:path';
+import type { DiscoverOptions } from '../../discover/plan.js';
+import type { ServiceSpec } from '../../mdns/answer/registry.js';
+import { firstLabel, serviceSpec } from '../../mdns/service-spec.js';
+import { parseOwnAddress } from '../../network/interfaces.js';
+import { parsePorts } from '../../network/ports.js';
+import { parseTarget } from '../../network/targets.js';
+import { DEFAULT_PORTS, payloadBytes } from '../../probe/payload.js';
+import { parseDuration } from '../../support/duration.js';
+import { LanscanError, messageOf } from '../../support/errors.js';
+import { LOG_LEVELS } from '../../support/event-stream.js';
+import { Pacer } from '../../support/pacer.js';
+import { defaultStateDir } from '../state/folder.js';
+import { type ListenAddress, parseListen, parseUrl } from './addresses.js';
+import { keyName, readConfig, usualConfigPath } from './file.js';
+import type { Config } from './schema.js';
+
+const DEFAULT_LISTEN = '127.0.0.1:48580';
+const DEFAULT_INTERVAL_MS = 60_000;
+/** A phone can doze through several sweeps. */
+const GRACE_INTERVALS = 5;
+
+/** What the command line said, as text. */
+export interface DaemonFlags {
+  config?: string;
+  stateDir?: string;
+  listen?: string;
+  token?: string;
+  site?: string;
+  interval?: string;
+  grace?: string;
+  logLevel?: string;
+  interface?: string[];
+  address?: string;
+  target?: string[];
+  exclude?: string[];
+  rate?: number;
+}
+
+export interface AlertSettings {
+  events: string[];
+  devices?: string[];
+  timeoutMs?: number;
+}
+
+export interface Settings {
+  configPath?: string;
+  stateDir: string;
+  logLevel: string;
+  site: string;
+  discovery: DiscoverOptions & { intervalMs: number };
+  devices: Config['device'];
+  http: ListenAddress & { token?: string; allowedHosts: string[] };
+  advertise: ServiceSpec[];
+  respond?: { ports: number[]; reply?: string };
+  webhooks: (AlertSettings & { url: string; headers?: Record<string, string> })[];
+  commands: (AlertSettings & { run: string[] })[];
+  mqtt?: { url: string; username?: string; password?: string; caFile?: string; homeAssistant: boolean };
+}
+
+export async function loadSettings(flags: DaemonFlags, env: NodeJS.ProcessEnv = process.env): Promise<Settings> {
+  const path = flags.config ?? (env.LANSCAN_CONFIG || usualConfigPath(env));
+  return settingsFrom(flags, env, await readConfig(path), path);
+}
+
+export function settingsFrom(flags: DaemonFlags, env: NodeJS.ProcessEnv, file: Config, path?: string): Settings {
+  const inFile = <Value>(keys: (string | number)[], read: () => Value): Value =>
+    blame(`${path}: ${keyName(keys)}`, read);
+  const besideFile = (name: string | undefined): string | undefined => name && resolve(dirname(path ?? '.'), name);
+
+  /** The flag and the variable are named after the key. */
+  const choose = <Value>(
+    key: string,
+    flag: string | undefined,
+    filed: string | undefined,
+    read: (text: string) => Value,
+  ) => {
+    const variable = `LANSCAN_${key.replace('.', '_').toUpperCase()}`;
+    const fromEnv = env[variable];
+    if (flag !== undefined) return blame(`--${key.replace(/^.*\./, '').replace('_', '-')}`, () => read(flag));
+    if (fromEnv) return blame(variable, () => read(fromEnv));
+    return filed === undefined ? undefined : inFile([key], () => read(filed));
+  };
+  const list = (
+    key: string,
+    flag?: string[],
+    filed?: string[],
+    check?: (item: string) => unknown,
+  ): string[] | undefined =>
+    choose(key, flag?.length ? flag.join() : undefined, filed?.length ? filed.join() : undefined, (text) => {
+      const items = text.split(',').map((item) => item.trim());
+      for (const item of items) check?.(item);
+      return items;
+    });
+  const alert = (section: string, index: number, { events, devices, timeout }: Config['command' | 'webhook'][0]) => ({
+    events,
+    devices,
+    timeoutMs: timeout === undefined ? undefined : inFile([section, index, 'timeout'], () => parseDuration(timeout)),
+  });
+
+  const intervalMs = choose('interval', flags.interval, file.interval, parseDuration) ?? DEFAULT_INTERVAL_MS;
+  const token = choose('http.token', flags.token, file.http.token, checkToken);
+  const listen = choose('http.listen', flags.listen, file.http.listen, (text) =>
+    parseListen(text, token !== undefined),
+  );
+  const mqttUrl = choose('mqtt.url', undefined, file.mqtt.url, (text) => parseUrl(text, ['mqtt', 'mqtts']).href);
+  if (!mqttUrl && Object.keys(file.mqtt).length > 0) inFile(['mqtt', 'url'], () => refuse('it is missing'));
+  const { udp, tcp, respond } = file;
+
+  return {
+    configPath: path,
+    stateDir:
+      choose('state_dir', flags.stateDir, besideFile(file.state_dir), (text) => resolve(text)) ?? defaultStateDir(env),
+    logLevel: choose('log_level', flags.logLevel, file.log_level, checkLogLevel) ?? 'info',
+    site: choose('site', flags.site, file.site, checkSite) ?? firstLabel(hostname()).replace(/[^\w-]/g, '-'),
+    discovery: {
+      interfaces: list('interfaces', flags.interface, file.interfaces),
+      address: choose('address', flags.address, file.address, (text) => parseOwnAddress(text) && text),
+      targets: list('targets', flags.target, file.targets, parseTarget),
+      exclude: list('exclude', flags.exclude, file.exclude, parseTarget),
+      intervalMs,
+      graceMs:
+        choose('grace', flags.grace, file.grace, parseDuration) ?? Math.min(GRACE_INTERVALS * intervalMs, 2 ** 30),
+      rate:
+        flags.rate ?? choose('rate', undefined, file.rate?.toString(), (text) => new Pacer(Number(text)).share.rate),
+      udp: udp === undefined ? undefined : inFile(['udp'], () => parsePorts(udp)),
+      tcp: tcp === undefined || typeof tcp === 'boolean' ? tcp : inFile(['tcp'], () => parsePorts(tcp)),
+    },
+    devices: file.device,
+    http: {
+      ...(listen ?? parseListen(DEFAULT_LISTEN, false)),
+      token,
+      allowedHosts: list('http.allowed_hosts', undefined, file.http.allowed_hosts) ?? [],
+    },
+    advertise: file.advertise.map((service, index) => inFile(['advertise', index], () => specOf(service))),
+    respond: respond && {
+      ports: inFile(['respond', 'ports'], () => parsePorts(respond.ports ?? DEFAULT_PORTS)),
+      reply: inFile(['respond', 'reply'], () => respond.reply && payloadBytes(respond.reply) && respond.reply),
+    },
+    webhooks: file.webhook.map((hook, index) => ({
+      ...alert('webhook', index, hook),
+      url: inFile(['webhook', index, 'url'], () => parseUrl(hook.url, ['http', 'https']).href),
+      headers: inFile(['webhook', index, 'headers'], () => checkHeaders(hook.headers)),
+    })),
+    commands: file.command.map((command, index) => ({ ...alert('command', index, command), run: command.run })),
+    mqtt: mqttUrl
+      ? {
+          url: mqttUrl,
+          username: choose('mqtt.username', undefined, file.mqtt.username, String),
+          password: choose('mqtt.password', undefined, file.mqtt.password, String),
+          caFile: besideFile(file.mqtt.ca_file),
+          homeAssistant: file.mqtt.home_assistant ?? true,
+        }
+      : undefined,
+  };
+}
+
+function blame<Value>(origin: string, read: () => Value): Value {
+  try {
+    return read();
+  } catch (error) {
+    const hint = error instanceof LanscanError ? error.hint : undefined;
+    throw new LanscanError(
+      'bad-config',
+      `${origin}: ${messageOf(error)}`,
+      hint?.replace('with --port', 'with the key "port"'),
+    );
+  }
+}
+
+function refuse(cause: string, hint?: string): never {
+  throw new LanscanError('bad-config', cause, hint);
+}
+
+function specOf({ txt = {}, host_addresses: hostAddresses, ...service }: Config['advertise'][0]): ServiceSpec {
+  const entries = Object.entries(txt).map(([key, value]) => [key, value === true || String(value)]);
+  return serviceSpec({ ...service, hostAddresses, txt: Object.fromEntries(entries) });
+}
+
+function checkToken(token: string): string {
+  return /^[!-~]+$/.test(token)
+    ? token
+    : refuse('a token is printable ASCII without spaces', 'Make one with: openssl rand -hex 16');
+}
+
+function checkSite(site: string): string {
+  return /^[\w-]{1,64}$/.test(site)
+    ? site
+    : refuse(`"${site}" is not a site name`, 'Use letters, digits, "-" and "_".');
+}
+
+function checkLogLevel(level: string): string {
+  return LOG_LEVELS.find((each) => each === level) ?? refuse(`it must be one of ${LOG_LEVELS.join(', ')}`);
+}
+
+function checkHeaders(headers: Record<string, string> = {}): Record<string, string> {
+  for (const [name, value] of Object.entries(headers)) {
+    validateHeaderName(name);
+    validateHeaderValue(name, value);
+  }
+  return headers;
+}

@@ -1,0 +1,172 @@
+import type { Logger } from 'pino';
+import { warning } from '../events.js';
+import { isDeviceEvent } from '../inventory/summaries.js';
+import { now, whenAborted } from '../support/clock.js';
+import { LanscanError, messageOf } from '../support/errors.js';
+import type { Settings } from './config/settings.js';
+import { type DaemonEvent, Hub } from './hub.js';
+import type { Health } from './outputs/http.js';
+import { type PartContext, partsOf, type Stop } from './parts.js';
+import { openState, statePath, writeState } from './state/file.js';
+import { lockStateDir } from './state/folder.js';
+import { SAVE_WITHIN_MS, Saver } from './state/saver.js';
+import { notifySystemd } from './systemd.js';
+
+/** Without root, a sweep of a /16 takes over six minutes. */
+const LONGEST_SWEEP_MS = 900_000;
+
+export interface DaemonHost {
+  log: Logger;
+  signal: AbortSignal;
+  /** Reads the flags, the environment and the file again. */
+  loadSettings(): Promise<Settings>;
+  onEvent(event: DaemonEvent): void;
+  /** Gets the function that reloads. */
+  onReloadable(reload: () => void): void;
+}
+
+/** Runs until the signal aborts, and has then said its goodbyes and saved its state. */
+export async function runDaemon(settings: Settings, host: DaemonHost): Promise<void> {
+  const unlock = await lockStateDir(settings.stateDir);
+  try {
+    const { devices, history, damage } = await openState(settings.stateDir);
+    await new Daemon(settings, new Hub(devices, history), host).run(damage);
+  } finally {
+    await unlock();
+  }
+}
+
+class Daemon {
+  readonly #running = new Map<string, Stop>();
+  readonly #saver: Saver;
+  readonly #context: PartContext;
+  readonly #failed = new AbortController();
+  #changing: Promise<void> = Promise.resolve();
+  #appliedAt = now();
+  #url = '';
+
+  constructor(
+    private settings: Settings,
+    private readonly hub: Hub,
+    private readonly host: DaemonHost,
+  ) {
+    const { stateDir } = settings;
+    this.#saver = new Saver(
+      () => writeState(stateDir, { devices: hub.readKept(), history: hub.history }),
+      (error) => this.#reportSaving(stateDir, error),
+    );
+    const alertCounts = { sent: 0, failed: 0 };
+    const counters = (): Record<string, number> => ({
+      state_writes: this.#saver.counts.writes,
+      state_write_failures: this.#saver.counts.failures,
+      alerts_sent: alertCounts.sent,
+      alerts_failed: alertCounts.failed,
+    });
+    this.#context = {
+      hub,
+      log: host.log,
+      alertCounts,
+      vitals: { health: () => this.#health(), counters },
+      onListening: (url) => (this.#url = url),
+      onFailure: (error) => this.#failed.abort(error),
+    };
+  }
+
+  async run(damage: DaemonEvent | undefined): Promise<void> {
+    const { hub, host } = this;
+    const stopping = AbortSignal.any([host.signal, this.#failed.signal]);
+    // The stream begins with `start`, which names interfaces that are known only once discovery runs.
+    let early: DaemonEvent[] | undefined = [];
+    hub.subscribe((event) => {
+      this.#handleEvent(event);
+      if (early) early.push(event);
+      else host.onEvent(event);
+    });
+    try {
+      await this.#apply(this.settings).finally(() => {
+        if (damage) hub.publish(damage);
+        for (const event of [{ event: 'start' as const, interfaces: hub.interfaces }, ...(early ?? [])])
+          host.onEvent(event);
+        early = undefined;
+      });
+      if (damage) this.#saver.saveWithin(0);
+      host.onReloadable(() => {
+        this.#changing = this.#changing.then(() => (stopping.aborted ? undefined : this.#reload()));
+      });
+      hub.publish({ event: 'ready', url: this.#url });
+      notifySystemd(host.log);
+      await whenAborted(stopping);
+    } finally {
+      await this.#changing;
+      await this.#stopAllBut(new Map());
+      await this.#saver.close();
+    }
+    this.#failed.signal.throwIfAborted();
+    host.log.info('stopped');
+  }
+
+  async #apply(settings: Settings): Promise<void> {
+    const wanted = partsOf(settings, this.#context);
+    await this.#stopAllBut(wanted);
+    for (const [key, start] of wanted) if (!this.#running.has(key)) this.#running.set(key, await start());
+    this.settings = settings;
+    this.host.log.level = settings.logLevel;
+    this.#appliedAt = now();
+  }
+
+  /** Sources stop before outputs, so that their last events still go out. */
+  async #stopAllBut(wanted: Map<string, unknown>): Promise<void> {
+    const leaving = [...this.#running].filter(([key]) => !wanted.has(key));
+    for (const [key] of leaving) this.#running.delete(key);
+    const isSource = (key: string): boolean => /^\["(discovery|advertise|respond)"/.test(key);
+    await Promise.all(leaving.map(([key, stop]) => isSource(key) && stop()));
+    await Promise.all(leaving.map(([key, stop]) => !isSource(key) && stop()));
+  }
+
+  async #reload(): Promise<void> {
+    const before = this.settings;
+    try {
+      const settings = await this.host.loadSettings();
+      if (settings.stateDir !== before.stateDir) {
+        throw new LanscanError('bad-config', 'state_dir cannot change while the daemon runs', 'Restart it instead.');
+      }
+      await this.#apply(settings);
+      this.hub.publish({ event: 'config.reloaded' });
+    } catch (error) {
+      await this.#apply(before).catch(this.#context.onFailure);
+      const hint = error instanceof LanscanError ? error.hint : undefined;
+      this.hub.publish(warning('reload-failed', `The old config stays in force. ${messageOf(error)}`, hint));
+    }
+  }
+
+  #handleEvent(event: DaemonEvent): void {
+    const { log } = this.host;
+    if (isDeviceEvent(event)) {
+      this.#saver.saveWithin(event.new ? SAVE_WITHIN_MS.newDevice : SAVE_WITHIN_MS.change);
+      const { id, name, addresses } = event.device;
+      log[event.event === 'device.updated' ? 'debug' : 'info'](
+        { id, device: name, address: addresses[0], new: event.new },
+        event.event,
+      );
+    } else if (event.event === 'warning') {
+      log.warn({ code: event.code, hint: event.hint }, event.message);
+    } else {
+      if (event.event === 'sweep.ended') this.#saver.saveWithin(SAVE_WITHIN_MS.lastSeen);
+      const { event: kind, ...details } = event;
+      log[/^(ready|config|service\.(un)?registered)/.test(kind) ? 'info' : 'debug'](details, kind);
+    }
+  }
+
+  #reportSaving(folder: string, error: unknown): void {
+    const hint = 'The last saved state is whole, and the daemon keeps trying. Free some space.';
+    if (error)
+      this.hub.publish(warning('state-not-saved', `Cannot save ${statePath(folder)}: ${messageOf(error)}`, hint));
+    else this.host.log.info('the state is saved again');
+  }
+
+  #health(): Health {
+    const idleMs = now() - Math.max(this.#appliedAt, this.hub.lastSweep?.endedAt ?? 0);
+    const isStalled = idleMs > 2 * this.settings.discovery.intervalMs + LONGEST_SWEEP_MS;
+    return { status: isStalled ? 'stalled' : 'ok', saving: !this.#saver.isFailing };
+  }
+}

@@ -1,0 +1,148 @@
+import { connect, type MqttClient } from 'mqtt';
+import { eventJson, warning } from '../../events.js';
+import type { Device } from '../../inventory/device.js';
+import { isDeviceEvent } from '../../inventory/summaries.js';
+import { sleep } from '../../support/clock.js';
+import { messageOf, systemCode } from '../../support/errors.js';
+import { readTextFile } from '../../support/text-file.js';
+import { originOf } from '../config/addresses.js';
+import type { Settings } from '../config/settings.js';
+import type { DaemonEvent, Hub } from '../hub.js';
+import { siteTopics, topicId, topicPrefix, trackerConfig, trackerTopic } from '../mqtt-topics.js';
+
+const RECONNECT_MS = 2000;
+const KEEPALIVE_SECONDS = 30;
+/** Events wait for a broker that is away. The devices need no queue, since all are sent again on its return. */
+const MAX_UNCONFIRMED_EVENTS = 1000;
+const GOODBYE_MS = 1500;
+const RETAINED = { qos: 1, retain: true } as const;
+
+type MqttSettings = NonNullable<Settings['mqtt']>;
+
+/** Mirrors the inventory on a broker. */
+export class MqttPublisher {
+  readonly #prefix: string;
+  readonly #topics: ReturnType<typeof siteTopics>;
+  readonly #client: MqttClient;
+  readonly #unsubscribe: () => void;
+  /** What the broker has been told in this connection, by the device's part of the topic. */
+  readonly #published = new Map<string, string>();
+  #unconfirmed = 0;
+  #hasComplained = false;
+
+  static async start(settings: MqttSettings, site: string, hub: Hub): Promise<MqttPublisher> {
+    return new MqttPublisher(settings, site, hub, settings.caFile && (await readTextFile(settings.caFile)));
+  }
+
+  private constructor(
+    private readonly settings: MqttSettings,
+    private readonly site: string,
+    private readonly hub: Hub,
+    ca: string | undefined,
+  ) {
+    const { url, username, password } = settings;
+    this.#prefix = topicPrefix(url);
+    this.#topics = siteTopics(this.#prefix, site);
+    this.#client = connect(url, {
+      ...(username !== undefined && { username, password }),
+      ca,
+      // The broker then ends a half-dead connection at once, and its will cannot follow the new "online".
+      clientId: `${this.#prefix}-${site}`,
+      keepalive: KEEPALIVE_SECONDS,
+      reconnectPeriod: RECONNECT_MS,
+      reconnectOnConnackError: true,
+      resubscribe: false,
+      // Its table of every two-byte number costs 10 MB.
+      writeCache: false,
+      will: { topic: this.#topics.status, payload: 'offline', ...RETAINED },
+    });
+    this.#client.on('connect', () => this.#handleConnect());
+    this.#client.on('error', (error) => this.#complain(systemCode(error) ?? messageOf(error)));
+    this.#client.on('offline', () => this.#complain('the connection has ended'));
+    this.#client.on(
+      'message',
+      (topic, payload, { retain }) => retain && payload.length > 0 && this.#handleRetained(topic),
+    );
+    this.#unsubscribe = hub.subscribe((event) => this.#handleEvent(event));
+  }
+
+  async close(): Promise<void> {
+    this.#unsubscribe();
+    this.#hasComplained = true;
+    const waiting = new AbortController();
+    if (this.#client.connected) {
+      const goodbye = this.#client.publishAsync(this.#topics.status, 'offline', RETAINED).catch(() => {});
+      await Promise.race([goodbye, sleep(GOODBYE_MS, waiting.signal)]);
+    }
+    waiting.abort();
+    await this.#client.endAsync(true);
+  }
+
+  #handleConnect(): void {
+    this.#hasComplained = false;
+    this.#published.clear();
+    this.#retain(this.#topics.status, 'online');
+    this.#publishAll();
+    // What is retained comes back at once, and shows the devices that were forgotten while the broker was away.
+    const own = `${this.#topics.devices}/+`;
+    this.#client.subscribe(own, () => {});
+  }
+
+  #handleRetained(topic: string): void {
+    const id = topic.slice(this.#topics.devices.length + 1);
+    if (topic.startsWith(`${this.#topics.devices}/`) && !/[+#]/.test(id) && !this.#published.has(id))
+      this.#withdraw(id);
+  }
+
+  #handleEvent(event: DaemonEvent): void {
+    if (event.event === 'sweep.ended' || event.event === 'config.reloaded') this.#publishAll();
+    if (isDeviceEvent(event) && this.#client.connected) {
+      if (event.mergedInto === undefined) this.#publishDevice(event.device);
+      else this.#withdraw(topicId(event.device));
+    }
+    if (!/^(device|service)\./.test(event.event) || this.#unconfirmed >= MAX_UNCONFIRMED_EVENTS) return;
+    this.#unconfirmed += 1;
+    this.#client.publish(this.#topics.events, eventJson({ ...event, site: this.site }), { qos: 1 }, () => {
+      this.#unconfirmed -= 1;
+    });
+  }
+
+  #publishAll(): void {
+    if (!this.#client.connected) return;
+    const devices = this.hub.readDevices();
+    const known = new Set(devices.map(topicId));
+    for (const id of this.#published.keys()) if (!known.has(id)) this.#withdraw(id);
+    for (const device of devices) this.#publishDevice(device);
+  }
+
+  #publishDevice(device: Device): void {
+    const id = topicId(device);
+    const summary = JSON.stringify({ ...device, lastSeen: undefined });
+    if (this.#published.get(id) === summary) return;
+    this.#published.set(id, summary);
+    if (this.settings.homeAssistant) {
+      this.#retain(trackerTopic(this.site, id), JSON.stringify(trackerConfig(device, this.#prefix, this.site)));
+    }
+    this.#retain(`${this.#topics.devices}/${id}`, JSON.stringify({ ...device, site: this.site }));
+  }
+
+  #withdraw(id: string): void {
+    this.#published.delete(id);
+    if (this.settings.homeAssistant) this.#retain(trackerTopic(this.site, id), '');
+    this.#retain(`${this.#topics.devices}/${id}`, '');
+  }
+
+  /** Unconfirmed, so that nothing stale is sent again after a new connection has set things right. */
+  #retain(topic: string, payload: string): void {
+    this.#client.publish(topic, payload, { retain: true }, () => {});
+  }
+
+  #complain(cause: string): void {
+    if (this.#hasComplained) return;
+    this.#hasComplained = true;
+    const message = `No connection to the broker at ${originOf(this.settings.url)}: ${cause}`;
+    this.hub.publish(
+      warning('mqtt-unreachable', message, 'The daemon keeps trying. Check the URL, user and password.'),
+    );
+  }
+}

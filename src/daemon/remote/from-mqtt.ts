@@ -1,0 +1,69 @@
+import { connectAsync } from 'mqtt';
+import { warning } from '../../events.js';
+import { now, sleepUntil, whenAborted } from '../../support/clock.js';
+import { LanscanError, messageOf, systemCode } from '../../support/errors.js';
+import { originOf } from '../config/addresses.js';
+import { isDevice, parseJson } from '../device-schema.js';
+import { siteTopics, topicPrefix } from '../mqtt-topics.js';
+import { Mirror } from './mirror.js';
+import type { Follow } from './remote.js';
+
+const TIMEOUT_MS = 5000;
+/** A broker does not say when it has sent all that it retains. */
+const QUIET_MS = 400;
+
+export const follow: Follow = async (url, { watch }, emit, signal) => {
+  const origin = originOf(url.href);
+  const fail = (error: unknown): never => {
+    const message = `Cannot read from ${origin}: ${systemCode(error) ?? messageOf(error)}`;
+    throw new LanscanError('unreachable', message, 'Check the URL. A password can go in LANSCAN_MQTT_PASSWORD.');
+  };
+  const { LANSCAN_MQTT_USERNAME: username = decodeURIComponent(url.username), LANSCAN_MQTT_PASSWORD: password } =
+    process.env;
+  const login = password ? { username, password } : undefined;
+  const client = await connectAsync(login ? origin : url.href, { ...login, connectTimeout: TIMEOUT_MS }, false).catch(
+    fail,
+  );
+
+  const prefix = topicPrefix(url.href);
+  const mirror = new Mirror(emit);
+  const startedAt = now();
+  let [retainedAt, heardAny] = [startedAt, false];
+  client.on('error', () => {});
+  client.on('offline', () =>
+    emit(warning('broker-unreachable', `The connection to ${origin} has ended`, 'lanscan keeps trying.')),
+  );
+  client.on('message', (topic, payload, { retain }) => {
+    const [site = '', kind] = topic.slice(prefix.length + 1).split('/');
+    const text = payload.toString();
+    const device = parseJson(text);
+    heardAny = true;
+    if (retain) retainedAt = now();
+    if (kind === 'status' && text === 'offline') {
+      emit(warning('site-offline', `The daemon of ${site} is offline`, 'Its devices are shown as it last saw them.'));
+    } else if (isDevice(device)) {
+      mirror.update(topic, { ...device, site });
+    } else if (text === '') {
+      mirror.remove(topic);
+    }
+  });
+
+  try {
+    const { status, devices } = siteTopics(prefix, '+');
+    await Promise.race([client.subscribeAsync([status, `${devices}/+`]).catch(fail), whenAborted(signal)]);
+    retainedAt = now();
+    await sleepUntil(() => retainedAt + QUIET_MS, signal);
+    if (!heardAny)
+      emit(
+        warning(
+          'nothing-found',
+          `No daemon publishes under ${prefix}/ on ${origin}`,
+          'Set url under [mqtt] in its config.',
+        ),
+      );
+    emit({ event: 'sweep.ended', elapsedMs: Math.round(now() - startedAt) });
+    if (watch) await whenAborted(signal);
+  } finally {
+    await client.endAsync(true);
+  }
+};
