@@ -83,10 +83,10 @@ describeOnLan('advertising', { needs: [ZEROCONF_MODULE] }, () => {
     });
 
     it('advertises nothing for a missing program', async () => {
-      const { code, events, stderr } = await beside('Missing', 'no-such-program').exited;
+      const { code, events, stderr } = await beside('Missing', '/no/such/program').exited;
       expect([code, stderr]).toEqual([
         1,
-        expect.stringContaining('Cannot run no-such-program: there is no such program'),
+        expect.stringContaining('Cannot run /no/such/program: there is no such program'),
       ]);
       expect(events.map(({ event }) => event)).not.toContain('service.registered');
       expect(named(events, 'error')).toMatchObject([{ code: 'command-failed' }]);

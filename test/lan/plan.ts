@@ -45,7 +45,7 @@ const FIRST_FREE_OFFSET = 3;
 /** Returns an integer from 0 up to, but not including, the limit. */
 type Random = (limit: number) => number;
 
-function seededRandom(seed: number): Random {
+export function seededRandom(seed: number): Random {
   // Scrambled, so that neighbouring seeds do not begin with neighbouring numbers.
   let state = Math.imul(seed, 0x9e3779b1);
   return (limit) => {
