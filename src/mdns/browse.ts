@@ -11,6 +11,8 @@ export const DEFAULT_ANSWER_TIMEOUT_MS = 5000;
 /** Time for a type, its instances and their details to be asked for in turn, over a dozing Wi-Fi link. */
 const LEAST_MS = 800;
 const QUIET_MS = 400;
+/** An instance that is listed but not resolved gets time for the question to be repeated, a second after the first. */
+const SECOND_TRY_MS = 700;
 const DIRECT_ANSWER_MS = 200;
 /** On a link that never falls quiet, a search still ends. */
 const LONGEST_SETTLING_MS = 10_000;
@@ -54,8 +56,11 @@ export function browse(options: BrowseOptions = {}): AsyncIterable<BrowseEvent> 
         } else {
           await fallback.runOnce(engine, signal);
           const latestEnd = now() + LONGEST_SETTLING_MS;
-          const settledAt = (): number =>
-            Math.max(leastEnd, newsAt + QUIET_MS, fallback.askedAt + DIRECT_ANSWER_MS, browser.busyUntil());
+          const settledAt = (): number => {
+            const busyUntil = browser.busyUntil();
+            const quietAt = busyUntil > -Infinity ? Math.max(busyUntil, newsAt) + SECOND_TRY_MS : newsAt + QUIET_MS;
+            return Math.max(leastEnd, quietAt, fallback.askedAt + DIRECT_ANSWER_MS);
+          };
           await sleepUntil(() => Math.min(latestEnd, settledAt()), signal);
         }
       } finally {

@@ -82,7 +82,7 @@ describeOnLan('mDNS with other libraries', { needs: [ZEROCONF_MODULE] }, () => {
 
   describe('multicast-dns', () => {
     /** Answers each question with that one record: no additional records, and no type enumeration. */
-    const terseResponder = async (name: string, txt: string[]) => {
+    const terseResponder = async (name: string, txt: string[], deafToDetailsMs = 0) => {
       const instance = `${name}._http._tcp.local`;
       const records = [
         { name: '_http._tcp.local', type: 'PTR', data: instance },
@@ -90,7 +90,8 @@ describeOnLan('mDNS with other libraries', { needs: [ZEROCONF_MODULE] }, () => {
         { name: instance, type: 'TXT', data: txt },
         { name: 'terse.local', type: 'A', data: lan.host('h3').address },
       ].map((record) => ({ ...record, ttl: 120 }));
-      const source = `mdns.on('query', ({ questions }) => {
+      const source = `let firstAskedAt; mdns.on('query', ({ questions }) => {
+        if (questions.some(({ type }) => type === 'SRV') && Date.now() - (firstAskedAt ??= Date.now()) < ${deafToDetailsMs}) return;
         const isAsked = (record) => questions.some(({ name, type }) => name === record.name && type === record.type);
         const answers = ${JSON.stringify(records)}.filter(isAsked);
         if (answers.length > 0) mdns.respond(answers);
@@ -105,6 +106,11 @@ describeOnLan('mDNS with other libraries', { needs: [ZEROCONF_MODULE] }, () => {
         addresses: [lan.host('h3').address],
         txt: { a: '1' },
       });
+    });
+
+    it('is waited for when the first question about its details is lost', async () => {
+      await terseResponder('Slow', ['a=1'], 500);
+      expect(named((await run('me', ['browse', 'http'])).events, 'service.found')).toMatchObject([{ name: 'Slow' }]);
     });
 
     it('cannot reach the terminal with escape sequences or false rows', async () => {
