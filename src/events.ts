@@ -15,6 +15,10 @@ export interface ReadyEvent {
   ports?: number[];
   port?: number;
   url?: string;
+  /** How peers know this one. */
+  name?: string;
+  /** Only one that was generated. */
+  token?: string;
 }
 
 export interface WarningEvent {

@@ -12,6 +12,14 @@ export { type ResolveEvent, type ResolveOptions, resolve } from './mdns/resolve.
 export type { Txt, TxtInput } from './mdns/txt.js';
 export { type InterfaceInfo, networkInfo } from './network/info.js';
 export type { InterfaceOptions } from './network/interfaces.js';
+export type { Peer, PeerEvent } from './peers/finding/peer-table.js';
+export { type Group, hostGroup, joinGroup } from './peers/group/group.js';
+export type { GroupEvent, GroupOptions } from './peers/group/types.js';
+export { type PeersEvent, type PeersOptions, peers } from './peers/peers.js';
+export { forgetPeer, type PairedPeer, pairedPeers } from './peers/secure/pairings.js';
+export type { TransferRequest } from './peers/transfer/approval.js';
+export { type ReceiveEvent, type ReceiveOptions, receive } from './peers/transfer/receive.js';
+export { type SendEvent, type SendJob, type SendOptions, send } from './peers/transfer/send.js';
 export { LANScan, type LANScanEvents, type LANScanInfo } from './probe/lanscan-class.js';
 export type { OpenPort, PortEvent } from './probe/port-table.js';
 export { type RespondEvent, type RespondOptions, respond } from './probe/respond.js';

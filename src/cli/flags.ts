@@ -2,6 +2,7 @@
 import { type Command, Option } from 'commander';
 import type { SearchOptions } from '../mdns/search.js';
 import type { InterfaceOptions } from '../network/interfaces.js';
+import { parsePort } from '../network/ports.js';
 import type { ScopeOptions } from '../network/scope.js';
 import { parseDuration } from '../support/duration.js';
 import { LanscanError } from '../support/errors.js';
@@ -110,6 +111,10 @@ export async function sweepOptions(
 export function mdnsSearchOptions(flags: MdnsSearchFlags, context: JobContext): SearchOptions & { watch?: boolean } {
   const { deep, fallback, watch } = flags;
   return { ...commonOptions(flags, context), deep, fallback, watch, rate: rateFlag(flags.rate) };
+}
+
+export function portFlag(text: string | undefined): number | undefined {
+  return text === undefined ? undefined : parsePort(text);
 }
 
 export function rateFlag(text: string | undefined): number | undefined {

@@ -4,15 +4,19 @@ import { VERSION } from '../version.js';
 import { withCommandFirst } from './arguments.js';
 import { defineAdvertise } from './commands/advertise.js';
 import { defineBrowse } from './commands/browse.js';
+import { defineChat } from './commands/chat.js';
 import { defineDaemon } from './commands/daemon.js';
 import { defineDemo } from './commands/demo.js';
 import { defineDiscover } from './commands/discover.js';
 import { defineDoctor } from './commands/doctor.js';
 import { defineHosts } from './commands/hosts.js';
 import { defineInfo } from './commands/info.js';
+import { definePeers } from './commands/peers.js';
+import { defineReceive } from './commands/receive.js';
 import { defineResolve } from './commands/resolve.js';
 import { defineRespond } from './commands/respond.js';
 import { defineScan } from './commands/scan.js';
+import { defineSend } from './commands/send.js';
 import { defineWake } from './commands/wake.js';
 import { Session } from './session.js';
 
@@ -29,6 +33,10 @@ const COMMANDS = [
   defineWake,
   defineDemo,
   defineDaemon,
+  definePeers,
+  defineReceive,
+  defineSend,
+  defineChat,
 ];
 
 export function buildProgram(): Command {

@@ -10,6 +10,7 @@ export type UsageCode =
   | 'bad-port'
   | 'bad-rate'
   | 'bad-target'
+  | 'bad-token'
   | 'bad-txt'
   | 'bad-type'
   | 'too-many-targets';
@@ -19,15 +20,22 @@ export type FailureCode =
   | 'busy'
   | 'cancelled'
   | 'command-failed'
+  | 'connection-lost'
+  | 'denied'
   | 'newer-format'
   | 'no-network'
   | 'not-found'
   | 'not-permitted'
+  | 'peer-failed'
   | 'port-in-use'
+  | 'protocol'
+  | 'removed'
   | 'slow-reader'
   | 'storage'
+  | 'timed-out'
   | 'unreachable'
   | 'unsupported'
+  | 'wrong-token'
   | 'internal';
 
 export type ErrorCode = UsageCode | FailureCode;

@@ -61,7 +61,7 @@ function advertiseReport(): Report<RegisterEvent> {
   let registered = 0;
   return {
     handle(event) {
-      if (!('name' in event)) return undefined;
+      if (!('type' in event)) return undefined;
       if (event.event === 'service.registered') registered = 1;
       return formatLine(event.event.replace('service.', ''), event.name, event.type, `${event.host}:${event.port}`);
     },

@@ -1,0 +1,76 @@
+import type { Command } from 'commander';
+import type { ReceiveEvent } from '../../peers/transfer/receive.js';
+import { addCommonFlags, addExamples, durationFlag } from '../flags.js';
+import { formatLine } from '../output/table.js';
+import { describeRequest, ProgressLine, showSize } from '../output/transfers.js';
+import { addNearFlags, type PeerFlags, peerOptions } from '../peer-flags.js';
+import { type Report, runServer } from '../run.js';
+
+interface ReceiveFlags extends PeerFlags {
+  dir?: string;
+  yes?: boolean;
+  once?: boolean;
+  acceptTimeout?: string;
+}
+
+export function defineReceive(program: Command): void {
+  const command = program
+    .command('receive')
+    .description('take messages and files from peers')
+    .option('--name <name>', "the name that senders use (default: this host's)")
+    .option('--tag <text>', 'what others can filter this peer by')
+    .option('--dir <folder>', 'where files go (default: the current folder)')
+    .option('--token <token>', 'what senders must know, also from LANSCAN_TOKEN (default: a new one is shown)')
+    .option('--yes', 'accept all that hold the token or are paired, without asking')
+    .option('--accept-timeout <duration>', 'how long a question waits for its answer (default: 60s)')
+    .option('--once', 'end after the first transfer')
+    .option('--port <port>', 'the TCP port (default: 48581, or any if that is taken)')
+    .action((flags: ReceiveFlags) =>
+      runServer('receive', flags, async (context) => {
+        const [{ receive }, { Questions }] = await Promise.all([
+          import('../../peers/transfer/receive.js'),
+          import('../questions.js'),
+        ]);
+        const questions = new Questions();
+        const events = receive({
+          ...peerOptions(flags, context),
+          dir: flags.dir,
+          once: flags.once,
+          acceptTimeoutMs: durationFlag('--accept-timeout', flags.acceptTimeout),
+          accept: flags.yes || ((request, signal) => questions.ask(`${describeRequest(request)}. Accept?`, signal)),
+        });
+        return { events, report: receiveReport(flags), close: async () => questions.close() };
+      }),
+    );
+  addExamples(addCommonFlags(addNearFlags(command)), {
+    'receive --name desk --dir ~/Downloads': 'Show a token, and ask before each transfer',
+    'receive --yes --once --json': 'Take one transfer, for a script',
+    'receive --near': 'From an Android app that uses Near',
+  });
+}
+
+function receiveReport({ json }: ReceiveFlags): Report<ReceiveEvent> {
+  const counts = { messages: 0, files: 0, failed: 0 };
+  const progress = new ProgressLine(!json);
+  return {
+    handle(event) {
+      progress.handle(event);
+      switch (event.event) {
+        case 'ready':
+          return formatLine(`receiving as ${event.name} on port ${event.port}`, event.token && `token: ${event.token}`);
+        case 'message.received':
+          counts.messages += 1;
+          return formatLine(`${event.from}: ${event.text}`);
+        case 'file.received':
+          counts.files += 1;
+          return formatLine(`${event.from} sent ${event.path}`, showSize(event.bytes));
+        case 'job.failed':
+          counts.failed += 1;
+          return formatLine('failed', event.peer, event.message);
+        default:
+          return undefined;
+      }
+    },
+    counts: () => counts,
+  };
+}

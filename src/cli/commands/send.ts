@@ -1,0 +1,63 @@
+import type { Command } from 'commander';
+import type { SendEvent } from '../../peers/transfer/send.js';
+import { plural } from '../../support/text.js';
+import { addCommonFlags, addExamples } from '../flags.js';
+import { formatLine } from '../output/table.js';
+import { ProgressLine, showSize } from '../output/transfers.js';
+import { addNearFlags, type PeerFlags, peerOptions } from '../peer-flags.js';
+import { type Report, runSearch } from '../run.js';
+
+interface SendFlags extends PeerFlags {
+  text?: string;
+  as?: string;
+}
+
+export function defineSend(program: Command): void {
+  const command = program
+    .command('send')
+    .description('send a message, files or folders to a peer')
+    .argument('<peer>', 'its name, or its address with or without a port')
+    .argument('[file...]', 'files and folders; - or a pipe for standard input')
+    .option('--text <text>', 'a message, or - to read it from standard input')
+    .option('--as <name>', 'the file name for standard input (default: stdin)')
+    .option('--token <token>', 'what the receiver shows, also from LANSCAN_TOKEN; not needed once paired')
+    .option('--name <name>', "how this side appears there (default: this host's name)")
+    .option('--tag <text>', "for Near's filter")
+    .action((peer: string, files: string[], flags: SendFlags) =>
+      runSearch('send', flags, async (context) => {
+        const { send } = await import('../../peers/transfer/send.js');
+        const text =
+          flags.text === '-' ? await (await import('../../support/text-file.js')).readTextFile('-') : flags.text;
+        const isPiped = files.includes('-') || (files.length === 0 && text === undefined && !process.stdin.isTTY);
+        const events = send({
+          ...peerOptions(flags, context),
+          peer,
+          text: flags.text === '-' ? text?.replace(/\n$/, '') : text,
+          files: files.filter((file) => file !== '-'),
+          stream: isPiped ? { name: flags.as ?? 'stdin', bytes: process.stdin } : undefined,
+        });
+        return { events, report: sendReport(flags), close: async () => void (isPiped && process.stdin.destroy()) };
+      }),
+    );
+  addExamples(addCommonFlags(addNearFlags(command)), {
+    'send desk photos/ notes.txt --token k7m2-9xqp-4hvt-c3wd': 'The first time, with the token that "receive" shows',
+    'send desk --text "Lunch?"': 'Once paired',
+    'send 192.168.1.20 - --as backup.tar < backup.tar': 'Standard input, to an address',
+  });
+}
+
+function sendReport({ json }: SendFlags): Report<SendEvent> {
+  const counts = { files: 0, bytes: 0 };
+  const progress = new ProgressLine(!json);
+  return {
+    handle(event) {
+      progress.handle(event);
+      if (event.event === 'file.sent') counts.files += 1;
+      if (event.event !== 'job.completed') return undefined;
+      counts.bytes = event.bytes;
+      const what = counts.files > 0 || event.bytes === 0 ? plural(counts.files, 'file') : 'the message';
+      return formatLine(`sent ${what} to ${event.peer}`, showSize(event.bytes));
+    },
+    counts: () => counts,
+  };
+}

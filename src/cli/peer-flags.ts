@@ -1,0 +1,34 @@
+// Flags that the commands between peers share.
+import { type Command, Option } from 'commander';
+import type { NearVersion } from '../peers/near/wire.js';
+import { type CommonFlags, commonOptions, portFlag } from './flags.js';
+import type { JobContext } from './run.js';
+
+export interface PeerFlags extends CommonFlags {
+  name?: string;
+  tag?: string;
+  token?: string;
+  port?: string;
+  near?: boolean;
+  nearVersion?: string;
+}
+
+export function addNearVersionFlag(command: Command): Command {
+  return command.addOption(
+    new Option('--near-version <version>', 'the form of announcement to Near (default: 2)').choices(['1', '2']),
+  );
+}
+
+export function addNearFlags(command: Command): Command {
+  return addNearVersionFlag(
+    command.addOption(
+      new Option('--near', "speak the Near library's protocol, which is not encrypted").conflicts('token'),
+    ),
+  );
+}
+
+export function peerOptions(flags: PeerFlags, context: JobContext) {
+  const { name, tag, near, token = process.env.LANSCAN_TOKEN || undefined } = flags;
+  const nearVersion = flags.nearVersion === undefined ? undefined : (Number(flags.nearVersion) as NearVersion);
+  return { ...commonOptions(flags, context), name, tag, near, token, nearVersion, port: portFlag(flags.port) };
+}

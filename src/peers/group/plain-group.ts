@@ -1,0 +1,151 @@
+import type { Socket } from 'node:net';
+import { browse } from '../../mdns/browse.js';
+import { advertise } from '../../mdns/register.js';
+import { withSuffix } from '../../mdns/service-names.js';
+import { whenAborted } from '../../support/clock.js';
+import { LanscanError, messageOf, systemCode } from '../../support/errors.js';
+import { linesOf } from '../../support/lines.js';
+import { TaskGroup } from '../../support/task-group.js';
+import { connectTo, type Destination, drained, listenTcp, parseDestination, unencrypted } from '../tcp.js';
+import { type Dialect, nsdChatName, onTheWire, type PlainLine } from './dialects.js';
+import { type Member, Room } from './room.js';
+import type { Setting } from './types.js';
+
+const MAX_LINE_BYTES = 64 * 1024;
+/** Neither protocol has a heartbeat, so TCP's own must notice a dead peer. */
+const KEEPALIVE_MS = 10_000;
+const LINGER_MS = 2000;
+
+interface Seat extends Member {
+  socket: Socket;
+}
+
+function encode(line: PlainLine, dialect: Dialect): string {
+  const text = dialect.format(line);
+  if (text === undefined)
+    throw new LanscanError('bad-usage', `${dialect.title} has no commands`, 'Send it as a message.');
+  return onTheWire(text, dialect);
+}
+
+function hangUp(socket: Socket): void {
+  socket.end(() => socket.destroy());
+  setTimeout(() => socket.destroy(), LINGER_MS).unref();
+}
+
+export async function hostPlainly(dialect: Dialect, { options, emit, signal, onVoice }: Setting): Promise<void> {
+  const { name: group } = options;
+  const room = new Room<Seat>(group);
+  const sockets = new Set<Socket>();
+  const relay = (text: string, except?: Seat): Promise<void> => room.relay(({ socket }) => socket.write(text), except);
+
+  const serve = async (socket: Socket, address: string): Promise<void> => {
+    let [reason, name] = ['left', undefined as string | undefined];
+    const seat: Seat = {
+      socket,
+      get unsentBytes() {
+        return socket.writableLength;
+      },
+      drained: () => drained(socket),
+      drop(why) {
+        reason = why;
+        socket.destroy();
+      },
+    };
+    const join = (wanted: string): string => {
+      const given = room.seat(withSuffix(wanted, '') || address, seat);
+      emit({ event: 'member.joined', name: given });
+      return given;
+    };
+    if (!dialect.welcome) name = join(address);
+    try {
+      for await (const text of linesOf(socket, MAX_LINE_BYTES)) {
+        const line = dialect.parse(text);
+        if (!line) continue;
+        name ??= join(line.kind === 'name' ? line.text : address);
+        if (line.kind === 'name') {
+          socket.write(onTheWire(dialect.welcome?.(group, line.text) ?? '', dialect));
+          await drained(socket);
+        } else {
+          emit({ event: `${line.kind}.received`, from: name, text: line.text });
+          await relay(onTheWire(text, dialect), seat);
+        }
+      }
+    } catch {
+      if (reason === 'left') reason = 'lost';
+    }
+    sockets.delete(socket.destroy());
+    if (name !== undefined && room.seats.delete(name) && !signal.aborted) emit({ event: 'member.left', name, reason });
+  };
+
+  const callers = new TaskGroup();
+  const rules = { usualPort: dialect.port ?? 0, onLinkOnly: true, maxConnections: Math.max(2, dialect.maxMembers) };
+  const listener = await listenTcp(options, rules, (socket, address) => {
+    if (dialect.maxMembers === 1) for (const earlier of room.seats.keys()) room.remove(earlier);
+    sockets.add(socket.setKeepAlive(true, KEEPALIVE_MS));
+    callers.add(serve(socket, address));
+  });
+  try {
+    onVoice({
+      say: async (kind, text) => relay(encode({ kind, text }, dialect)),
+      members: () => [...room.seats.keys()],
+      remove: (name) => room.remove(name),
+    });
+    emit(unencrypted(dialect.title));
+    emit({ event: 'ready', name: group, group, members: [], port: listener.port });
+    const { interfaces, address } = options;
+    const service = {
+      interfaces,
+      address,
+      signal,
+      type: 'http',
+      name: withSuffix(nsdChatName(group), ''),
+      port: listener.port,
+    };
+    // Magic Leap's app finds its host over Wi-Fi Direct, and then connects to the group's owner.
+    for await (const event of dialect.port ? [] : advertise(service)) if (event.event === 'warning') emit(event);
+    await whenAborted(signal);
+  } finally {
+    listener.close();
+    for (const socket of sockets) hangUp(socket);
+    await callers.finish();
+  }
+}
+
+export async function joinPlainly(peer: string, dialect: Dialect, setting: Setting): Promise<void> {
+  const { options, emit, signal, onVoice } = setting;
+  const destination = parseDestination(peer, dialect.port) ?? (await findHost(peer, dialect, setting));
+  const socket = (await connectTo(destination, signal)).setKeepAlive(true, KEEPALIVE_MS);
+  void whenAborted(signal).then(() => hangUp(socket));
+  if (dialect.welcome) socket.write(encode({ kind: 'name', text: options.name }, dialect));
+  onVoice({
+    async say(kind, text) {
+      socket.write(encode({ kind, text }, dialect));
+      await drained(socket);
+    },
+    members: () => [peer],
+  });
+  emit(unencrypted(dialect.title));
+  emit({ event: 'ready', name: options.name, group: peer, members: [peer], port: destination.port });
+  try {
+    for await (const text of linesOf(socket, MAX_LINE_BYTES)) {
+      const line = dialect.parse(text);
+      // A relayed line does not say who wrote it.
+      if (line && line.kind !== 'name') emit({ event: `${line.kind}.received`, from: peer, text: line.text });
+    }
+  } catch (error) {
+    throw new LanscanError(
+      'connection-lost',
+      `The connection to ${peer} is lost: ${systemCode(error) ?? messageOf(error)}`,
+    );
+  }
+  if (!signal.aborted) emit({ event: 'group.ended' });
+}
+
+async function findHost(peer: string, { port }: Dialect, { options, signal }: Setting): Promise<Destination> {
+  if (port) return { addresses: [peer], port };
+  const { interfaces, address } = options;
+  for await (const event of browse({ interfaces, address, signal, types: ['http'], name: peer, first: true })) {
+    if (event.event === 'service.found') return event;
+  }
+  throw signal.reason;
+}

@@ -1,0 +1,136 @@
+import type { WarningEvent } from '../../events.js';
+import { whenAborted } from '../../support/clock.js';
+import { LanscanError } from '../../support/errors.js';
+import { TaskGroup } from '../../support/task-group.js';
+import { bePresent } from '../finding/presence.js';
+import { locatePeer } from '../finding/seek.js';
+import { connectSecurely } from '../secure/client.js';
+import type { Link } from '../secure/link.js';
+import type { Message } from '../secure/messages.js';
+import { Pairings } from '../secure/pairings.js';
+import { type Caller, listenSecurely } from '../secure/server.js';
+import { checkToken } from '../secure/token.js';
+import { type Member, Room } from './room.js';
+import { CHAT_PORT, type Setting } from './types.js';
+
+const MAX_MEMBERS = 128;
+const DROP_MESSAGES = {
+  removed: 'The host has removed you from the group',
+  'too-slow': 'You have fallen too far behind',
+};
+
+interface Seat extends Member {
+  link: Link;
+}
+
+export async function hostSecurely({ options, emit, signal, onVoice }: Setting): Promise<void> {
+  const { name: group, tag } = options;
+  const room = new Room<Seat>(group);
+  /** The token would let them straight back in. */
+  const removed = new Set<string>();
+  const relay = (message: Message, except?: Seat): Promise<void> =>
+    room.relay(({ link }) => link.send(message), except);
+
+  const serve = async ({ link, address }: Caller): Promise<void> => {
+    const hello = await link.expect('join', 'offer');
+    if (hello.type === 'offer') throw new LanscanError('denied', 'This peer hosts a group, and takes no files');
+    if (removed.has(`${address} ${hello.name}`)) throw new LanscanError('removed', DROP_MESSAGES.removed);
+    if (room.seats.size >= MAX_MEMBERS) throw new LanscanError('busy', `The group has ${MAX_MEMBERS} members already`);
+    let reason = 'lost';
+    const seat: Seat = {
+      link,
+      get unsentBytes() {
+        return link.unsentBytes;
+      },
+      drained: () => link.drained(),
+      drop(why) {
+        reason = why;
+        if (why === 'removed') removed.add(`${address} ${hello.name}`);
+        link.close(new LanscanError('removed', DROP_MESSAGES[why]));
+      },
+    };
+    const members = [group, ...room.seats.keys()];
+    const name = room.seat(hello.name, seat);
+    link.send({ type: 'welcome', group, name, members });
+    emit({ event: 'member.joined', name });
+    try {
+      await relay({ type: 'joined', name }, seat);
+      for (let next = await link.expect('say', 'bye'); next.type === 'say'; next = await link.expect('say', 'bye')) {
+        if (reason !== 'lost') return;
+        emit({ event: `${next.kind}.received`, from: name, text: next.text });
+        await relay({ ...next, from: name }, seat);
+      }
+      reason = 'left';
+    } finally {
+      room.seats.delete(name);
+      if (!signal.aborted) emit({ event: 'member.left', name, reason });
+      await relay({ type: 'left', name, reason });
+    }
+  };
+
+  const callers = new TaskGroup();
+  const onCaller = (caller: Caller): void => {
+    const { link } = caller;
+    const end = (): void => {
+      link.send({ type: 'bye' });
+      link.close();
+    };
+    signal.addEventListener('abort', end);
+    const serving = serve(caller).then(
+      () => link.close(),
+      (error) => link.close(error instanceof LanscanError ? error : undefined),
+    );
+    callers.add(serving.finally(() => signal.removeEventListener('abort', end)));
+  };
+  const listener = await listenSecurely(options, CHAT_PORT, onCaller, (event: WarningEvent) => emit(event));
+  try {
+    const { port, generatedToken: token } = listener;
+    const presence = await bePresent({ name: group, tag, role: 'chat', port }, options, emit, signal);
+    onVoice({
+      say: (kind, text) => relay({ type: 'say', kind, text, from: group }),
+      members: () => [...room.seats.keys()],
+      remove: (name) => room.remove(name),
+    });
+    emit({ event: 'ready', name: group, group, members: [], port, token });
+    await Promise.all([whenAborted(signal), presence.ended]);
+  } finally {
+    listener.close();
+    await callers.finish();
+  }
+}
+
+export async function joinSecurely(peer: string, { options, emit, signal, onVoice }: Setting): Promise<void> {
+  const { token } = options;
+  if (token !== undefined) checkToken(token);
+  const destination = await locatePeer({ ...options, peer, role: 'chat', usualPort: CHAT_PORT }, signal);
+  const { link } = await connectSecurely({ destination, peer, token, pairings: new Pairings(options), signal });
+  void whenAborted(signal).then(() => {
+    link.send({ type: 'bye' });
+    link.close();
+  });
+  link.send({ type: 'join', name: options.name });
+  const { group, name, members: present } = await link.expect('welcome');
+  const members = new Set(present);
+  onVoice({
+    say(kind, text) {
+      link.send({ type: 'say', kind, text });
+      return link.drained();
+    },
+    members: () => [...members],
+  });
+  emit({ event: 'ready', name, group, members: present, port: destination.port });
+
+  for (;;) {
+    const next = await link.expect('say', 'joined', 'left', 'bye');
+    if (next.type === 'bye') return emit({ event: 'group.ended' });
+    if (next.type === 'say') {
+      emit({ event: `${next.kind}.received`, from: next.from ?? group, text: next.text });
+    } else if (next.type === 'joined') {
+      if (members.size <= MAX_MEMBERS) members.add(next.name);
+      emit({ event: 'member.joined', name: next.name });
+    } else {
+      members.delete(next.name);
+      emit({ event: 'member.left', name: next.name, reason: next.reason });
+    }
+  }
+}

@@ -1,0 +1,43 @@
+import type { ReadyEvent, StartEvent, WarningEvent } from '../../events.js';
+import type { Emit, RunOptions } from '../../support/event-stream.js';
+import type { SecureOptions } from '../secure/server.js';
+
+export const CHAT_PORT = 48_582;
+export const PLAIN_PROTOCOLS = ['nsdchat', 'magicleap'] as const;
+
+export interface GroupOptions extends SecureOptions, RunOptions {
+  /** The name of this member, and for a host that of its group too. The host's name by default. */
+  name?: string;
+  tag?: string;
+  /** Speaks a sample app's line protocol instead, which has neither encryption nor a token. */
+  plain?: (typeof PLAIN_PROTOCOLS)[number];
+}
+
+export type Kind = 'message' | 'command';
+
+export type GroupEvent =
+  | StartEvent
+  | (ReadyEvent & { group?: string; members?: string[] })
+  | WarningEvent
+  | { event: 'message.received' | 'command.received'; from: string; text: string }
+  | { event: 'member.joined'; name: string }
+  | { event: 'member.left'; name: string; reason: string }
+  | { event: 'group.ended' };
+
+/** One side of a group, in one protocol. */
+export interface Voice {
+  /** Resolves when there is room for more. */
+  say(kind: Kind, text: string): Promise<void>;
+  /** The others. */
+  members(): string[];
+  /** A host's alone. Returns false if there is no such member. */
+  remove?(name: string): boolean;
+}
+
+export interface Setting {
+  options: GroupOptions & { name: string; tag: string };
+  emit: Emit<GroupEvent>;
+  signal: AbortSignal;
+  /** To be called just before `ready`. */
+  onVoice(voice: Voice): void;
+}

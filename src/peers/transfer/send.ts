@@ -1,0 +1,180 @@
+import { createHash, randomUUID } from 'node:crypto';
+import type { StartEvent, WarningEvent } from '../../events.js';
+import { chooseInterfaces, type InterfaceOptions, listInterfaces } from '../../network/interfaces.js';
+import { LanscanError } from '../../support/errors.js';
+import { type Emit, eventStream, type RunOptions } from '../../support/event-stream.js';
+import { checkTag, ownName } from '../finding/card.js';
+import { locatePeer } from '../finding/seek.js';
+import type { NearVersion } from '../near/wire.js';
+import { connectSecurely } from '../secure/client.js';
+import { MAX_DATA_BYTES } from '../secure/frames.js';
+import type { Link } from '../secure/link.js';
+import { type PairingOptions, Pairings } from '../secure/pairings.js';
+import { pairingWarning } from '../secure/server.js';
+import { checkToken } from '../secure/token.js';
+import { type JobCompletedEvent, type JobFailedEvent, type JobProgressEvent, Meter, RECEIVE_PORT } from './events.js';
+import { type Contents, type Item, listItems, unreadable } from './outbox.js';
+
+const HINTS: Record<string, string> = {
+  busy: 'Try again in a moment.',
+  denied: 'Ask whoever is there to accept it.',
+  'timed-out': 'Ask whoever is there to accept it, or to receive with --yes.',
+};
+
+export interface SendOptions extends Contents, InterfaceOptions, PairingOptions, RunOptions {
+  /** A name, or an address with or without a port. */
+  peer: string;
+  /** The receiver's token. A peer that was paired needs none. */
+  token?: string;
+  /** How this side appears there: the host's name by default. */
+  name?: string;
+  /** Speaks Near's transfer instead, which has neither encryption nor an acknowledgement. */
+  near?: boolean;
+  nearVersion?: NearVersion;
+  /** For the announcement to Near, whose filter may ask for one. */
+  tag?: string;
+}
+
+export type SendEvent =
+  | StartEvent
+  | WarningEvent
+  | { event: 'job.accepted'; jobId: string; peer: string; address: string }
+  | JobProgressEvent
+  | { event: 'file.sent'; jobId: string; path: string; bytes: number; sha256: string }
+  | JobCompletedEvent
+  | JobFailedEvent;
+
+export interface SendJob extends AsyncIterable<SendEvent> {
+  /** The receiver sees the same. */
+  readonly id: string;
+}
+
+/** Sends text, files and folders. A job that fails ends with `job.failed`, and then throws. */
+export function send(options: SendOptions): SendJob {
+  const jobId = randomUUID();
+  const events = eventStream<SendEvent>(options, async (emit, signal) => {
+    const checked = { ...options, name: ownName(options.name), tag: checkTag(options.tag) };
+    if (options.token !== undefined && !options.near) checkToken(options.token);
+    const { items, warnings } = await listItems(options);
+    const { chosen } = chooseInterfaces(await listInterfaces(options), options);
+    emit({ event: 'start', interfaces: chosen.map(({ name }) => name) });
+    warnings.forEach(emit);
+    try {
+      const deliver = options.near ? (await import('../near/send.js')).sendToNear : sendSecurely;
+      const bytes = await deliver(checked, jobId, items, emit, signal);
+      emit({ event: 'job.completed', jobId, peer: options.peer, items: items.length, bytes });
+    } catch (cause) {
+      const error = signal.aborted ? stoppedEarly(options) : cause;
+      if (!(error instanceof LanscanError)) throw error;
+      emit({ event: 'job.failed', jobId, peer: options.peer, code: error.code, message: error.message });
+      if (!options.signal?.aborted) throw new LanscanError(error.code, error.message, error.hint ?? HINTS[error.code]);
+    }
+  });
+  return Object.assign(events, { id: jobId });
+}
+
+function stoppedEarly({ signal }: RunOptions): LanscanError {
+  if (signal?.aborted) return new LanscanError('cancelled', 'The transfer was cancelled');
+  return new LanscanError('timed-out', 'The transfer did not end in time', 'Give it longer with --timeout.');
+}
+
+async function sendSecurely(
+  options: SendOptions & { name: string },
+  jobId: string,
+  items: Item[],
+  emit: Emit<SendEvent>,
+  signal: AbortSignal,
+): Promise<number> {
+  const { peer, token, name } = options;
+  const pairings = new Pairings(options);
+  const destination = await locatePeer({ ...options, role: 'receive', usualPort: RECEIVE_PORT }, signal);
+  const pairedAs = destination.isNamed ? peer : undefined;
+  const { link, address, peerId, pairingKey } = await connectSecurely({
+    destination,
+    peer,
+    token,
+    pairings,
+    pairedAs,
+    signal,
+  });
+  const cancel = (): void => link.close(new LanscanError('cancelled', 'The sender has stopped'));
+  signal.addEventListener('abort', cancel);
+  try {
+    signal.throwIfAborted();
+    const warn = (error: unknown): undefined => void emit(pairingWarning(error));
+    const id = token === undefined ? undefined : await pairings.ownId().catch(warn);
+    const bytes = items.every(({ size }) => size !== undefined)
+      ? items.reduce((sum, { size = 0 }) => sum + size, 0)
+      : undefined;
+    const titles = items
+      .filter(({ path }) => path.length === 1)
+      .slice(0, 5)
+      .map(({ path }) => path.join());
+    link.send({ type: 'offer', name, id, jobId, items: items.length, bytes, titles });
+
+    const accepted = await link.expect('accept');
+    if (accepted.pairs && id) await pairings.remember(peerId, accepted.name, pairingKey).catch(warn);
+    emit({ event: 'job.accepted', jobId, peer: accepted.name, address });
+    const meter = new Meter(jobId, bytes, emit);
+    await transmit(link, items, meter, (file) => emit({ event: 'file.sent', jobId, ...file }));
+    return meter.bytes;
+  } catch (error) {
+    if (error instanceof LanscanError) link.close(error);
+    throw error;
+  } finally {
+    signal.removeEventListener('abort', cancel);
+    link.close();
+  }
+}
+
+interface Sent {
+  path: string;
+  bytes: number;
+  sha256: string;
+}
+
+/** Items follow each other without a pause, and each counts as sent once it is acknowledged. */
+async function transmit(link: Link, items: Item[], meter: Meter, onFile: (file: Sent) => void): Promise<void> {
+  const sent = new Map<Item, Sent>();
+  const write = async (): Promise<void> => {
+    for (const item of items) {
+      const { kind, path, size, executable } = item;
+      link.send({ type: 'item', kind, path, size, executable });
+      if (kind !== 'folder') sent.set(item, await writeBody(link, item, meter).catch(unreadable(item.source)));
+    }
+  };
+  const readAcks = async (): Promise<void> => {
+    for (const item of items) {
+      await link.expect('ack');
+      const file = sent.get(item);
+      if (file && item.kind === 'file') onFile(file);
+      sent.delete(item);
+    }
+  };
+  await Promise.all([write(), readAcks()]);
+}
+
+async function writeBody(link: Link, { read, size, source }: Item, meter: Meter): Promise<Sent> {
+  const changed = new LanscanError(
+    'storage',
+    `${source} changed while it was sent`,
+    'Send it again once it is complete.',
+  );
+  const hash = createHash('sha256');
+  let bytes = 0;
+  for await (const chunk of read()) {
+    bytes += chunk.length;
+    if (bytes > (size ?? Infinity)) throw changed;
+    for (let start = 0; start < chunk.length; start += MAX_DATA_BYTES) {
+      await link.sendData(
+        Buffer.from(chunk.buffer, chunk.byteOffset + start, Math.min(MAX_DATA_BYTES, chunk.length - start)),
+      );
+    }
+    hash.update(chunk);
+    meter.add(chunk.length);
+  }
+  if (bytes !== (size ?? bytes)) throw changed;
+  const sha256 = hash.digest('hex');
+  link.send({ type: 'item-end', sha256 });
+  return { path: source, bytes, sha256 };
+}

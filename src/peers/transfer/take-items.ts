@@ -1,0 +1,65 @@
+import { createHash } from 'node:crypto';
+import { LanscanError } from '../../support/errors.js';
+import type { Emit } from '../../support/event-stream.js';
+import { type Link, violation } from '../secure/link.js';
+import type { Message } from '../secure/messages.js';
+import { type FileEvent, type JobProgressEvent, MAX_TEXT_BYTES, type MessageEvent, Meter } from './events.js';
+import { Inbox } from './inbox.js';
+
+export type Offer = Extract<Message, { type: 'offer' }>;
+
+/** Takes in what an accepted offer has promised, and no more. Returns how many bytes that was. */
+export async function takeItems(
+  link: Link,
+  offer: Offer,
+  dir: string,
+  emit: Emit<MessageEvent | FileEvent | JobProgressEvent>,
+): Promise<number> {
+  const inbox = new Inbox(dir);
+  const meter = new Meter(offer.jobId, offer.bytes, emit);
+  const from = link.peer;
+
+  const takeBody = async (size: number | undefined, most: number, store: (chunks: Buffer[]) => unknown) => {
+    const limit = Math.min(size ?? Infinity, most, (offer.bytes ?? Infinity) - meter.bytes);
+    const hash = createHash('sha256');
+    let bytes = 0;
+    if (size !== undefined && size > limit) throw violation(from, `a length of ${size} bytes`);
+    for (;;) {
+      const next = await link.expect('data', 'item-end');
+      if (next.type === 'item-end') {
+        const sha256 = hash.digest('hex');
+        if (sha256 === next.sha256 && bytes === (size ?? bytes)) return { bytes, sha256 };
+        throw new LanscanError('protocol', 'What arrived does not match its length and SHA-256', 'Send it again.');
+      }
+      const length = next.chunks.reduce((sum, chunk) => sum + chunk.length, 0);
+      bytes += length;
+      if (bytes > limit) throw violation(from, 'more bytes than it announced');
+      // The disk works while the hash does.
+      const storing = store(next.chunks);
+      for (const chunk of next.chunks) hash.update(chunk);
+      await storing;
+      meter.add(length);
+    }
+  };
+
+  for (let count = 0; count < offer.items; count++) {
+    const { kind, path, size, executable } = await link.expect('item');
+    if (kind === 'folder') {
+      await inbox.makeFolder(path);
+    } else if (kind === 'text') {
+      const pieces: Buffer[] = [];
+      await takeBody(size, MAX_TEXT_BYTES, (chunks) => pieces.push(Buffer.concat(chunks)));
+      emit({ event: 'message.received', from, text: Buffer.concat(pieces).toString() });
+    } else {
+      const draft = await inbox.startFile(path, executable);
+      const saving = takeBody(size, Infinity, (chunks) => draft.write(chunks)).then(async (body) => ({
+        path: await draft.finish(),
+        ...body,
+      }));
+      emit({ event: 'file.received', from, ...(await saving.finally(() => draft.close())) });
+    }
+    link.send({ type: 'ack' });
+    await link.drained();
+  }
+  return meter.bytes;
+}
