@@ -1,7 +1,7 @@
 import type { Service } from '../mdns/query/service-tracker.js';
-import { isPrivateMac } from '../names/vendors.js';
 import { Presence } from '../support/presence.js';
 import type { Device, DeviceEvent, Evidence } from './device.js';
+import { hasChangedMac, isSameByName, ProfileIndex } from './identity.js';
 import { Profile, type Surroundings, serviceKey } from './profile.js';
 
 /** Far more than one link carries. Beyond it, new devices are ignored until some have left. */
@@ -28,8 +28,8 @@ interface Told {
 export class Inventory {
   readonly #present = new Set<Profile>();
   readonly #absent = new Set<Profile>();
-  /** By address, MAC, mDNS name and id, each behind its own prefix. The first to claim a key keeps it. */
-  readonly #index = new Map<string, Profile>();
+  readonly #index = new ProfileIndex();
+  /** Who offers each service that is advertised now. */
   readonly #owners = new Map<string, Profile>();
   readonly #told = new Map<Profile, Told>();
   readonly #changed = new Set<Profile>();
@@ -49,7 +49,7 @@ export class Inventory {
       const profile = Profile.from(device);
       (device.online ? this.#present : this.#absent).add(profile);
       if (device.online) this.#presence.handleSeen(profile, now);
-      this.#link(profile);
+      this.#index.link(profile);
       this.#told.set(profile, { state: profile.state, summary: summaryOf(profile.describe(this.settings)) });
     }
   }
@@ -67,18 +67,21 @@ export class Inventory {
   handleEvidence(evidence: Evidence, now: number): void {
     if (evidence.unconfirmed) for (const address of evidence.addresses) this.#doubted.add(address);
     const profile = this.#identify(evidence);
-    if (!profile) return;
+    const isSignOfLife = evidence.via !== undefined && !evidence.unconfirmed;
+    // A device that has left stays as it was last seen.
+    if (!profile || (profile.state === 'offline' && !isSignOfLife)) return;
     if (evidence.service) this.handleServiceLost(evidence.service);
     if (evidence.service) this.#owners.set(serviceKey(evidence.service), profile);
 
-    const isSignOfLife = evidence.via !== undefined && !evidence.unconfirmed;
+    this.#index.unlink(profile);
     // Where it was before it left says nothing of where it is now.
-    if (isSignOfLife && profile.state === 'offline') profile.addresses.clear();
-    this.#unlink(profile);
-    profile.learn(evidence);
+    if (profile.state === 'offline') profile.addresses.clear();
+    // A host with two interfaces on the link advertises the addresses of both.
+    const addresses = evidence.addresses.filter((address) => !this.#index.find('address', address));
+    profile.learn({ ...evidence, addresses });
     if (isSignOfLife) this.#markSeen(profile, now);
     else if (!this.#told.has(profile)) this.#presence.handleSeen(profile, now);
-    this.#link(profile);
+    this.#index.link(profile);
     if (profile.swept && profile.hasIpv4) this.#unsettled.delete(profile);
     this.#changed.add(profile);
   }
@@ -87,7 +90,7 @@ export class Inventory {
     const key = serviceKey(service);
     const owner = this.#owners.get(key);
     this.#owners.delete(key);
-    if (owner?.services.delete(key)) this.#changed.add(owner);
+    if (owner && owner.state !== 'offline' && owner.services.delete(key)) this.#changed.add(owner);
   }
 
   /** After a sweep of some addresses only, which can miss nobody. */
@@ -109,13 +112,20 @@ export class Inventory {
     const doubted = this.#doubted;
     this.#doubted = new Set();
     for (const profile of this.#present) {
-      this.#unlink(profile);
+      this.#index.unlink(profile);
       for (const address of profile.ageAddresses((each) => doubted.has(each))) profile.addresses.delete(address);
-      this.#link(profile);
+      this.#index.link(profile);
       // What an earlier run stored has had its chance to be heard again.
-      for (const key of profile.services.keys()) if (!this.#owners.has(key)) profile.services.delete(key);
+      for (const key of profile.services.keys()) if (this.#owners.get(key) !== profile) profile.services.delete(key);
       if (probedPorts) profile.agePorts();
       this.#changed.add(profile);
+    }
+    for (const profile of this.#present) {
+      // A phone that changed its MAC between two sweeps gave its name before the old MAC had been missed.
+      const earlier = this.#index.find('name', profile.names.mdns);
+      if (earlier && !profile.isSilent && hasChangedMac(profile, earlier)) {
+        this.#markSeen(this.#merge(profile, earlier), now);
+      }
     }
     const isExcused = ({ swept, services, addresses }: Profile): boolean =>
       (!swept && services.size > 0) || [...addresses.keys()].some((address) => doubted.has(address));
@@ -137,7 +147,7 @@ export class Inventory {
   #report(profile: Profile): DeviceEvent | undefined {
     const told = this.#told.get(profile);
     const { state } = profile;
-    if (this.#unsettled.has(profile) || (state === 'offline' && told?.state === 'offline')) return undefined;
+    if (this.#unsettled.has(profile)) return undefined;
     const isKnown = told !== undefined && told.state !== 'unconfirmed';
     this.#name(profile);
     const device = profile.describe(this.settings);
@@ -156,28 +166,29 @@ export class Inventory {
     if (profile.id) return;
     const stem = profile.mac ?? profile.describe(this.settings).addresses[0] ?? 'device';
     profile.id = stem;
-    for (let count = 2; this.#index.has(`id ${profile.id}`); count++) profile.id = `${stem}-${count}`;
-    this.#link(profile);
+    for (let count = 2; this.#index.find('id', profile.id); count++) profile.id = `${stem}-${count}`;
+    this.#index.link(profile);
   }
 
   /** Finds the device that the evidence is about, and joins the profiles that it shows to be one. */
   #identify(evidence: Evidence): Profile | undefined {
     const { addresses, mac, via, unconfirmed, names } = evidence;
-    const holders = addresses.flatMap((address) => this.#index.get(`address ${address}`) ?? []);
+    const holders = addresses.flatMap((address) => this.#index.find('address', address) ?? []);
     if (via === undefined) return holders[0];
     if (unconfirmed) {
-      const isKnown = holders.length > 0 || (mac !== undefined && this.#index.has(`mac ${mac}`));
-      return isKnown || !this.settings.listsUnconfirmed ? undefined : this.#create();
+      // Without a MAC it is the word of an ARP proxy, which answers for every address.
+      const isStranger = holders.length === 0 && mac !== undefined && !this.#index.find('mac', mac);
+      return isStranger && this.settings.listsUnconfirmed ? this.#create() : undefined;
     }
 
-    let found = mac === undefined ? undefined : this.#index.get(`mac ${mac}`);
+    let found = this.#index.find('mac', mac);
     for (const holder of new Set(holders)) {
       const expected = mac ?? found?.mac;
       if (holder === found) continue;
       if (!holder.mac || !expected || holder.mac === expected) found = found ? this.#merge(found, holder) : holder;
       else if (mac) this.#takeAddresses(holder, addresses);
     }
-    const namesake = names?.mdns ? this.#index.get(`name ${names.mdns.toLowerCase()}`) : undefined;
+    const namesake = this.#index.find('name', names?.mdns);
     if (!namesake || namesake === found) return found ?? this.#create();
     if (!found) return namesake.state === 'offline' && namesake.mac ? this.#create() : namesake;
     return isSameByName(found, namesake) ? this.#merge(found, namesake) : found;
@@ -191,27 +202,33 @@ export class Inventory {
     return profile;
   }
 
-  #merge(a: Profile, b: Profile): Profile {
+  #merge(current: Profile, earlier: Profile): Profile {
     const rank = (profile: Profile): number => (this.#told.has(profile) ? profile.firstSeen : Infinity);
-    const [kept, gone] = rank(b) < rank(a) ? [b, a] : [a, b];
+    const [kept, gone] = rank(earlier) <= rank(current) ? [earlier, current] : [current, earlier];
     if (this.#told.has(gone)) {
       const device = { ...gone.describe(this.settings), online: false };
       this.#merges.push({ event: 'device.lost', device, mergedInto: kept.id });
     }
+    for (const key of gone.services.keys()) if (this.#owners.get(key) === gone) this.#owners.set(key, kept);
+    const mac = current.mac ?? earlier.mac;
     this.#remove(gone);
-    this.#unlink(kept);
-    for (const each of [kept, gone]) if (each.state === 'offline') each.addresses.clear();
+    this.#index.unlink(kept);
+    const hasTwoMacs = kept.mac && gone.mac && kept.mac !== gone.mac;
+    for (const each of [kept, gone]) {
+      if (each.state === 'offline' || (hasTwoMacs && each === earlier)) each.addresses.clear();
+    }
     if (gone.state === 'online') kept.state = 'online';
     kept.absorb(gone);
-    for (const key of gone.services.keys()) this.#owners.set(key, kept);
-    this.#link(kept);
+    kept.mac = mac;
+    this.#index.link(kept);
+    this.#changed.add(kept);
     return kept;
   }
 
   /** Another MAC answers there now. A device that has no other address keeps it, as where it was last seen. */
   #takeAddresses(holder: Profile, addresses: string[]): void {
     for (const address of addresses) {
-      this.#index.delete(`address ${address}`);
+      this.#index.release(address);
       if (holder.addresses.size > 1) holder.addresses.delete(address);
     }
     this.#changed.add(holder);
@@ -230,45 +247,20 @@ export class Inventory {
       this.#remove(profile);
       return;
     }
-    this.#unlink(profile);
+    this.#index.unlink(profile);
     profile.state = 'offline';
-    this.#link(profile);
+    this.#index.link(profile);
     this.#present.delete(profile);
     this.#absent.add(profile);
+    this.#changed.add(profile);
   }
 
   #remove(profile: Profile): void {
-    this.#unlink(profile);
+    this.#index.unlink(profile);
     for (const each of [this.#present, this.#absent, this.#told, this.#changed, this.#unsettled]) each.delete(profile);
     for (const key of profile.services.keys()) if (this.#owners.get(key) === profile) this.#owners.delete(key);
     this.#presence.forget(profile);
   }
-
-  #link(profile: Profile): void {
-    for (const key of keysOf(profile)) if (!this.#index.has(key)) this.#index.set(key, profile);
-  }
-
-  #unlink(profile: Profile): void {
-    for (const key of keysOf(profile)) if (this.#index.get(key) === profile) this.#index.delete(key);
-  }
-}
-
-/** The address of a device that has left may go to another. Without a MAC, though, the address is all there is. */
-function keysOf({ id, mac, names, addresses, state }: Profile): string[] {
-  return [
-    ...(id ? [`id ${id}`] : []),
-    ...(mac ? [`mac ${mac}`] : []),
-    ...(names.mdns ? [`name ${names.mdns.toLowerCase()}`] : []),
-    ...(state === 'offline' && mac ? [] : Array.from(addresses.keys(), (address) => `address ${address}`)),
-  ];
-}
-
-/** Two MACs are two devices, unless both are private and the first has fallen silent: a phone has changed its own. */
-function isSameByName(current: Profile, earlier: Profile): boolean {
-  if (!current.mac && earlier.mac) return earlier.state !== 'offline' && !(current.hasIpv4 && earlier.hasIpv4);
-  if (!current.mac || !earlier.mac) return true;
-  const isSilent = earlier.state === 'offline' || [...earlier.addresses.values()].every(({ misses }) => misses > 1);
-  return isSilent && isPrivateMac(current.mac) && isPrivateMac(earlier.mac);
 }
 
 function summaryOf(device: Device): string {

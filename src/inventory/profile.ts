@@ -18,6 +18,7 @@ import { cluesIn } from './service-clues.js';
 const MAX_ADDRESSES = 32;
 /** A host can answer the probe from any port, and have any port open. */
 const MAX_PORTS = 256;
+const MAX_SERVICES = 256;
 /** As for a whole device: one miss may be a lost packet. */
 const ADDRESS_MISSES = 3;
 const PORT_MISSES = 2;
@@ -69,6 +70,11 @@ export class Profile {
     return [...this.addresses.keys()].some((address) => !address.includes(':'));
   }
 
+  /** It missed the last sweep, and has not been heard since. */
+  get isSilent(): boolean {
+    return this.state === 'offline' || [...this.addresses.values()].every(({ misses }) => misses > 1);
+  }
+
   learn(evidence: Evidence): void {
     const { port, service, via } = evidence;
     for (const address of evidence.addresses) {
@@ -80,7 +86,7 @@ export class Profile {
     this.swept ||= evidence.swept ?? false;
     this.#interface ??= evidence.interface;
     if (via) this.#via.add(via);
-    if (service) this.services.set(serviceKey(service), service);
+    if (service && this.services.size < MAX_SERVICES) this.services.set(serviceKey(service), service);
     if (evidence.upnp && (evidence.upnp.friendlyName || !this.#upnp)) this.#upnp = evidence.upnp;
     const portKey = `${port?.protocol} ${port?.port}`;
     if (port && (this.#ports.has(portKey) || this.#ports.size < MAX_PORTS)) {
@@ -93,7 +99,6 @@ export class Profile {
   /** Takes in a profile that has turned out to be of the same device. */
   absorb(other: Profile): void {
     const [older, newer] = other.lastSeen > this.lastSeen ? [this, other] : [other, this];
-    this.mac = newer.mac ?? older.mac;
     this.names = { ...older.names, ...newer.names };
     this.#upnp = newer.#upnp ?? older.#upnp;
     this.firstSeen = Math.min(this.firstSeen, other.firstSeen);
@@ -103,7 +108,7 @@ export class Profile {
     for (const [address, seen] of other.addresses) {
       if (this.addresses.size < MAX_ADDRESSES) this.addresses.set(address, seen);
     }
-    for (const [key, service] of other.services) this.services.set(key, service);
+    for (const service of other.services.values()) this.learn({ addresses: [], service });
     for (const { port } of other.#ports.values()) this.learn({ addresses: [], port });
     for (const via of other.#via) this.#via.add(via);
   }

@@ -11,8 +11,12 @@ export function portText({ port, protocol }: DevicePort): string {
   return `${port}/${protocol}`;
 }
 
+const LEGAL_FORMS =
+  /([\s,.&]+(inc|incorporated|corp|corporation|corporate|co|company|ltd|limited|llc|gmbh|kg|ag|ab|oy|b\.?v|s\.?a|a\/s|pte|pty))+\.?$/i;
+
+/** Without the legal form, which would fill a narrow column. */
 export function vendorText({ vendor, privateMac }: Device): string | undefined {
-  return vendor ?? (privateMac ? 'private MAC' : undefined);
+  return vendor?.replace(LEGAL_FORMS, '') ?? (privateMac ? 'private MAC' : undefined);
 }
 
 export function rolesOf({ self, gateway, online, unconfirmed }: Device): string[] {
@@ -26,9 +30,11 @@ export function deviceKey({ site, id }: Device): string {
 }
 
 /** Keeps a map of devices in step with the events. */
-export function applyDeviceEvent(devices: Map<string, Device>, { device, mergedInto }: DeviceEvent): void {
-  if (mergedInto === undefined) devices.set(deviceKey(device), device);
-  else devices.delete(deviceKey(device));
+export function applyDeviceEvent(devices: Map<string, Device>, { event, device, mergedInto }: DeviceEvent): void {
+  const key = deviceKey(device);
+  const wasNeverThere = event === 'device.lost' && devices.get(key)?.unconfirmed;
+  if (mergedInto !== undefined || wasNeverThere) devices.delete(key);
+  else devices.set(key, device);
 }
 
 export function isDeviceEvent(event: { event: string }): event is DeviceEvent {

@@ -1,0 +1,119 @@
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+import { expect, it } from 'vitest';
+import { MAX_ABSENT, MAX_PRESENT } from '../../src/inventory/inventory.js';
+import { cached, INTERVAL_MS, MAC_A, MAC_B, offered, seen, Watcher } from './harness.js';
+
+const host = seen('10.0.0.5', MAC_A);
+
+function stranger(number: number) {
+  const bytes = [number >> 16, (number >> 8) & 255, number & 255];
+  return seen(`10.${bytes.join('.')}`, `00:00:00:${bytes.map((byte) => byte.toString(16).padStart(2, '0')).join(':')}`);
+}
+
+it('does not flap for a device that sleeps through most sweeps', () => {
+  const watcher = new Watcher();
+  watcher.sweep(host);
+  expect(Array.from({ length: 30 }).flatMap(() => [...watcher.sweeps(5), ...watcher.sweep(host)])).toEqual([]);
+});
+
+it.each([
+  ['the grace period', 6 * INTERVAL_MS, 6],
+  ['three misses', 0, 3],
+])('loses a device only after %s, and knows it when it is back', (_, graceMs, sweeps) => {
+  const watcher = new Watcher({ graceMs });
+  const [{ device }] = watcher.sweep(host);
+  expect(watcher.sweeps(sweeps - 1)).toEqual([]);
+  expect(watcher.sweep()).toEqual([{ event: 'device.lost', device: { ...device, online: false } }]);
+  expect(watcher.sweeps(10)).toEqual([]);
+  expect(watcher.sweep(seen('10.0.0.9', MAC_A))).toMatchObject([
+    { event: 'device.found', new: false, device: { id: MAC_A, firstSeen: device.firstSeen, addresses: ['10.0.0.9'] } },
+  ]);
+});
+
+it('takes any answer for a sign of life, but not a name from DNS', () => {
+  const watcher = new Watcher();
+  watcher.sweep(host, { addresses: ['10.0.0.5'], via: 'ssdp' });
+  expect(watcher.sweeps(10, { addresses: ['10.0.0.5'], via: 'ssdp' })).toEqual([]);
+  expect(watcher.sweeps(10, { addresses: ['10.0.0.5'], names: { dns: 'box.lan' } }).at(-1).event).toBe('device.lost');
+});
+
+it('keeps a device that no sweep can see for as long as it advertises', () => {
+  const watcher = new Watcher();
+  const evidence = offered(['10.0.0.5']);
+  watcher.sweep(evidence);
+  expect(watcher.sweeps(20)).toEqual([]);
+  watcher.inventory.handleServiceLost(evidence.service);
+  expect(watcher.sweeps(3).at(-1).event).toBe('device.lost');
+});
+
+it('shows a device that has left as it was, and drops its old services once it is back', () => {
+  const watcher = new Watcher();
+  const evidence = offered(['10.0.0.5']);
+  watcher.sweep(host, evidence);
+  const [{ device }] = watcher.sweeps(6);
+  watcher.inventory.handleServiceLost(evidence.service);
+  expect([watcher.hear(), watcher.devices]).toEqual([[], [device]]);
+  expect(watcher.sweep(host)).toMatchObject([{ event: 'device.found', device: { services: [] } }]);
+});
+
+it("lists a cache's entry as unconfirmed, until it answers or the cache drops it", () => {
+  const watcher = new Watcher();
+  expect(watcher.sweeps(9, cached('10.0.0.5', MAC_A), cached('10.0.0.6', MAC_B))).toMatchObject([
+    { event: 'device.unconfirmed', device: { online: false, unconfirmed: true } },
+    { event: 'device.unconfirmed' },
+  ]);
+  expect(watcher.sweeps(9, host)).toMatchObject([
+    { event: 'device.found', new: true, device: { id: MAC_A } },
+    { event: 'device.lost', device: { id: MAC_B } },
+  ]);
+  expect(watcher.devices).toMatchObject([{ id: MAC_A }]);
+  expect(new Watcher({ listsUnconfirmed: false }).sweep(cached('10.0.0.5', MAC_A))).toEqual([]);
+});
+
+it('announces nothing that it has restored, and then goes on as before', () => {
+  const first = new Watcher();
+  const present = [host, offered(['10.0.0.5'])];
+  first.sweep(seen('10.0.0.6', MAC_B));
+  first.sweeps(7, ...present);
+  const stored = JSON.parse(JSON.stringify(first.devices));
+
+  const second = new Watcher();
+  second.inventory.restore(stored, second.now);
+  expect(second.devices).toEqual(stored);
+  expect([...second.hear(), ...second.sweeps(9, ...present)]).toEqual([]);
+  expect(second.sweeps(7, seen('10.0.0.6', MAC_B))).toMatchObject([
+    { event: 'device.found', new: false, device: { id: MAC_B } },
+    { event: 'device.lost', device: { id: MAC_A } },
+  ]);
+});
+
+it('ignores newcomers beyond its cap, and goes on following those that it has', () => {
+  const watcher = new Watcher();
+  expect(watcher.sweep(...Array.from({ length: MAX_PRESENT + 10 }, (_, index) => stranger(index)))).toHaveLength(
+    MAX_PRESENT,
+  );
+  expect(watcher.hear(offered(['10.0.0.5']))).toMatchObject([{ device: { name: 'box' } }]);
+});
+
+it('does not grow over 10,000 joins and leaves', () => {
+  setFlagsFromString('--expose-gc');
+  const collect = runInNewContext('gc');
+  const watcher = new Watcher({ graceMs: 0 });
+  let joined = 0;
+  const heapAfter = (joins: number): number => {
+    for (const end = joined + joins; joined < end; ) {
+      const batch = Array.from({ length: 100 }, () => stranger(++joined));
+      const services = batch.map(({ addresses, mac }) => offered(addresses, { name: mac, host: `${mac}.local` }));
+      watcher.sweep(...batch, ...services);
+    }
+    watcher.sweeps(3);
+    collect();
+    return process.memoryUsage().heapUsed;
+  };
+  const full = heapAfter(2 * MAX_ABSENT);
+  // One leaked map entry for each device, with its key, would be more than this.
+  expect(heapAfter(10_000) - full).toBeLessThan(500_000);
+  expect(watcher.devices).toHaveLength(MAX_ABSENT);
+  expect(watcher.devices.at(-1).mac).toBe(stranger(joined).mac);
+});
