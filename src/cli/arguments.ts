@@ -2,11 +2,11 @@ import type { Command } from 'commander';
 
 /** Puts the command first, wherever it stands among the flags, and supplies the default one where there is none. */
 export function withCommandFirst(program: Command, args: string[]): string[] {
-  const discover = program.commands.find((command) => command.name() === 'discover');
-  const takesValue = (flag: string): boolean =>
-    discover?.options.some(
-      ({ long, short, required, optional }) => (required || optional) && [long, short].includes(flag),
-    ) ?? false;
+  const options = program.commands.flatMap((command) => command.options);
+  const takesValue = (flag: string): boolean => {
+    const option = options.find(({ long, short }) => long === flag || short === flag);
+    return option !== undefined && (option.required || option.optional);
+  };
   const index = args.findIndex((arg, at) => !arg.startsWith('-') && !takesValue(args[at - 1] ?? ''));
   const word = args[index];
   // A plain word is more likely a misspelt command than a host, and then deserves a suggestion.

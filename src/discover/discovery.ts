@@ -52,6 +52,7 @@ export class Discovery {
   #gateways = new Set<string | undefined>();
   #emit: Emit<DiscoverEvent> = () => {};
   #isGathering = false;
+  #hasArpProxy = false;
   #wantsFullRound = true;
   #waking = new AbortController();
 
@@ -159,7 +160,8 @@ export class Discovery {
     let trustedSince: number | undefined;
     const roundOf = (part: Scope, isFull: boolean): Round => {
       const isKnown = (address: string): boolean => known.has(address);
-      const settings = { ...options, ...plan, scope: part, isFull, isKnown, trustedSince };
+      const trustsMacs = part === scope || !this.#hasArpProxy;
+      const settings = { ...options, ...plan, scope: part, isFull, isKnown, trustedSince, trustsMacs };
       return new Round(settings, sources, listener, signal);
     };
 
@@ -230,6 +232,7 @@ export class Discovery {
   }
 
   #pass(event: WarningEvent | ProgressEvent): void {
+    this.#hasArpProxy ||= event.event === 'warning' && event.code === 'proxy-arp';
     if (event.event === 'progress' || this.#isNewWarning(event)) this.#emit(event);
   }
 }

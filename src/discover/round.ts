@@ -24,6 +24,9 @@ export interface RoundSettings {
   /** Asks the groups and every host again, rather than new hosts alone. */
   isFull: boolean;
   isKnown(address: string): boolean;
+  /** False where a sweep of a few addresses could not tell an ARP proxy's MAC from a host's own. */
+  trustsMacs: boolean;
+  exclude?: string[];
   thorough?: boolean;
   trustedSince?: number;
   log?: Logger;
@@ -69,10 +72,12 @@ export class Round {
 
   /** Calls back when the sweep is over, which is well before the last name has come. */
   async run(onSwept: () => void): Promise<void> {
-    const { scope, probe, isFull, thorough, trustedSince, log } = this.settings;
+    const { scope, probe, isFull, exclude, thorough, trustedSince, log } = this.settings;
+    // An excluded host would answer by IPv6, and could not be told from the others.
+    const ipv6 = !scope.explicit && !exclude?.length;
     const sweeping = sweep(
       scope,
-      { pacer: probe.pacer, ipv6: !scope.explicit, thorough, trustedSince, log },
+      { pacer: probe.pacer, ipv6, thorough, trustedSince, log },
       { onSighting: (sighting) => this.#handleSighting(sighting), onEvent: this.listener.onEvent },
       this.signal,
     );
@@ -89,7 +94,9 @@ export class Round {
     await (await this.sources).settled(this.signal);
   }
 
-  #handleSighting({ address, via, mac, unconfirmed, interface: linkName }: HostSighting): void {
+  #handleSighting(sighting: HostSighting): void {
+    const { address, via, unconfirmed, interface: linkName } = sighting;
+    const mac = this.settings.trustsMacs ? sighting.mac : undefined;
     const names = via === 'local' ? { system: hostname() } : undefined;
     this.listener.onEvidence({ addresses: [address], via, mac, swept: true, unconfirmed, interface: linkName, names });
     if (address.includes(':') || this.found.has(address)) return;
