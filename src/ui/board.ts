@@ -13,6 +13,8 @@ export class Board {
   readonly warnings: WarningEvent[] = [];
   interfaces: string[] = [];
   progress: { done: number; total: number } | undefined;
+  /** Why there will be no more events. */
+  failure: string | undefined;
   /** Counts changes to the devices, so that rows are sorted again only when they must be. */
   revision = 0;
   /** Until the first sweep has ended everything is new, and so nothing is. */

@@ -53,6 +53,7 @@ interface DashboardProps {
 
 export function Dashboard({ frame, height, isPaneActive, onKey }: DashboardProps): ReactElement {
   useInput((input, key) => keyNames(input, key).forEach(onKey));
+  const border = isPaneActive ? 'bold' : 'single';
   const edges = { borderTop: false, borderBottom: false, borderRight: false, borderDimColor: !isPaneActive };
   return (
     <Box flexDirection="column" height={height}>
@@ -60,7 +61,8 @@ export function Dashboard({ frame, height, isPaneActive, onKey }: DashboardProps
       <Box flexGrow={1}>
         <Lines lines={frame.main} />
         {frame.pane && (
-          <Box width={frame.pane.width} paddingLeft={1} borderStyle={isPaneActive ? 'bold' : 'single'} {...edges}>
+          // When only its style changes, Ink gives a border all four edges again. A new key makes a new box.
+          <Box key={border} width={frame.pane.width} paddingLeft={1} borderStyle={border} {...edges}>
             <Lines lines={frame.pane.lines} />
           </Box>
         )}

@@ -40,14 +40,19 @@ const CONTROL_CHARACTERS: Record<string, string> = {
   '\n': 'return',
   '\t': 'tab',
   '\x7f': 'backspace',
-  '\x03': 'ctrl-c',
+  '\b': 'backspace',
 };
 
 /** One name for each key press. Fast typing and pasting bring several at once. */
 export function keyNames(input: string, key: Partial<Key>): string[] {
   const named = [...NAMED_KEYS, ...EDITING_KEYS].find((name) => key[name]);
   if (named) return [named];
-  return key.ctrl ? [`ctrl-${input}`] : [...input].map((character) => CONTROL_CHARACTERS[character] ?? character);
+  return key.ctrl ? [`ctrl-${input}`] : [...input].map(nameOf);
+}
+
+function nameOf(character: string): string {
+  const letter = 'abcdefghijklmnopqrstuvwxyz'[character.charCodeAt(0) - 1];
+  return CONTROL_CHARACTERS[character] ?? (letter ? `ctrl-${letter}` : character);
 }
 
 export function selectedIndex({ selected }: ViewState, rows: Row[]): number {

@@ -30,6 +30,8 @@ class Controller {
   #finish: (failure?: Promise<void>) => void = () => {};
   #state = FIRST_STATE;
   #listed: { key: string; rows: Row[] } | undefined;
+  #firstInterfaces: string | undefined;
+  #chosenInterface: string | undefined;
   #top = 0;
   #notice: string | undefined;
   #newsTimer: NodeJS.Timeout | undefined;
@@ -42,6 +44,8 @@ class Controller {
   ) {
     this.finished = new Promise((resolve) => (this.#finish = resolve));
     this.#follow(feed, () => this.#finish(feed.ended));
+    // A feed that has failed cannot pass the signal on.
+    signal.addEventListener('abort', () => this.#finish());
     process.stdout.on('resize', this.#draw);
     this.#paint();
   }
@@ -123,15 +127,21 @@ class Controller {
 
   async #switchInterface(): Promise<void> {
     const names = (await this.factory.interfaceNames?.()) ?? [];
-    const current = this.feed.board.interfaces;
-    const next = names[current.length === 1 ? (names.indexOf(current[0] ?? '') + 1) % names.length : 0];
-    if (next === undefined || next === current.join()) return this.#say('There is no other interface');
+    this.#firstInterfaces ??= this.feed.board.interfaces.join(' ');
+    const others = names.filter((name) => name !== this.#firstInterfaces);
+    if (others.length === 0) return this.#say('There is no other interface');
+    // After the last one comes the view that the command line asked for, which may span several.
+    const next = others[this.#chosenInterface === undefined ? 0 : others.indexOf(this.#chosenInterface) + 1];
+    this.#chosenInterface = next;
     const before = this.feed;
     const feed = new Feed(this.factory, this.signal, next);
-    // It shows as chosen even if it cannot be used, so that the next press moves on.
-    feed.board.interfaces = [next];
-    this.#follow(feed, (error) => this.#say(messageOf(error)));
-    this.#say(`Looking on ${next}`);
+    // It shows as chosen even if it cannot be used.
+    feed.board.interfaces = next ? [next] : [];
+    this.#follow(feed, (error) => {
+      feed.board.failure = messageOf(error);
+      this.#say(undefined);
+    });
+    this.#say(`Looking on ${next ?? this.#firstInterfaces}`);
     await before.stop();
   }
 

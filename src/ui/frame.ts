@@ -11,6 +11,7 @@ import { headingLine, placeColumns, rowLine } from './table-view.js';
 const SPLIT_FROM = 140;
 const PANE_WIDTH = 52;
 const BAR_WIDTH = 12;
+const TITLE_FROM = 60;
 
 export interface Scene {
   board: Board;
@@ -38,13 +39,14 @@ export function layOut(scene: Scene): Frame {
   const { board, state, rows, width } = scene;
   const height = Math.max(1, scene.height - 2);
   const row = rows[selectedIndex(state, rows)];
-  const frame = {
+  const framed = (maxScroll: number) => ({
     header: header(scene),
-    footer: footer(scene),
+    footer: footer(scene, maxScroll),
     rows,
     pageRows: Math.max(1, height - 1),
+    maxScroll,
     top: scene.top,
-  };
+  });
   const scrolled = (lines: Line[]): { lines: Line[]; maxScroll: number } => {
     const maxScroll = Math.max(0, lines.length - height);
     return { lines: lines.slice(Math.min(state.scroll, maxScroll)).slice(0, height), maxScroll };
@@ -54,11 +56,11 @@ export function layOut(scene: Scene): Frame {
   if (state.mode === 'help' || (state.mode === 'details' && row && !isSplit)) {
     const all = state.mode === 'details' && row ? detailLines(row, width - 2) : helpLines(board.warnings, width - 2);
     const { lines, maxScroll } = scrolled(all);
-    return { ...frame, maxScroll, main: lines.map((line) => clip([span(' '), ...line], width)) };
+    return { ...framed(maxScroll), main: lines.map((line) => clip([span(' '), ...line], width)) };
   }
-  if (!isSplit) return { ...frame, maxScroll: 0, ...list(scene, width, height) };
+  if (!isSplit) return { ...framed(0), ...list(scene, width, height) };
   const { lines, maxScroll } = scrolled(row ? detailLines(row, PANE_WIDTH - 2) : []);
-  return { ...frame, maxScroll, ...list(scene, width - PANE_WIDTH - 1, height), pane: { lines, width: PANE_WIDTH } };
+  return { ...framed(maxScroll), ...list(scene, width - PANE_WIDTH - 1, height), pane: { lines, width: PANE_WIDTH } };
 }
 
 function list(scene: Scene, width: number, height: number): { main: Line[]; top: number } {
@@ -81,6 +83,7 @@ function list(scene: Scene, width: number, height: number): { main: Line[]; top:
 }
 
 function emptyText({ board, state }: Scene): string {
+  if (board.failure) return board.failure;
   if (state.query) return 'Nothing matches. Esc clears the search.';
   if (!board.hasSwept) return 'Looking…';
   return `No ${state.view} have been found. "lanscan doctor" says what is in the way.`;
@@ -94,8 +97,9 @@ function header({ board, state, origin, width }: Scene): Line {
   const tabs = [...tab(plural(online.length, 'device'), 'devices'), ...tab(plural(services, 'service'), 'services')];
   const { progress } = board;
   const where = span(origin ?? board.interfaces.join(' '), 'faint');
-  const right = progress ? progressBar(progress.done, progress.total, Math.min(BAR_WIDTH, width >> 3)) : [];
-  const title = width >= 60 ? [span(' lanscan ', 'accent')] : [];
+  const bar = progress ? progressBar(progress.done, progress.total, Math.min(BAR_WIDTH, width >> 3)) : [];
+  const right = progress && width >= TITLE_FROM ? [span('scanning ', 'faint'), ...bar] : bar;
+  const title = width >= TITLE_FROM ? [span(' lanscan ', 'accent')] : [];
   const full = [...right, span(' '), where, span(' ')];
   return spread(
     [...title, span(' '), ...tabs],
@@ -111,15 +115,23 @@ const HINTS: Record<ViewState['mode'], string[]> = {
   help: ['Esc back', 'j k scroll', 'q quit'],
 };
 
-function footer({ board, state, rows, notice, width }: Scene): Line {
+/** Where the cursor is in the list, or that there is more to read. */
+function positionText({ state, rows }: Scene, maxScroll: number): string {
+  if (state.mode === 'details' || state.mode === 'help') return state.scroll < maxScroll ? 'more ↓ ' : '';
   const sorted = state.order === 'NEWEST' ? 'newest first  ' : '';
-  const position = rows.length > 0 ? [span(`${sorted}${selectedIndex(state, rows) + 1}/${rows.length} `, 'faint')] : [];
+  return rows.length > 0 ? `${sorted}${selectedIndex(state, rows) + 1}/${rows.length} ` : '';
+}
+
+function footer(scene: Scene, maxScroll: number): Line {
+  const { board, state, notice, width } = scene;
+  const position = [span(positionText(scene, maxScroll), 'faint')];
   if (state.mode === 'search') return spread([span(` /${state.query}`), span(' ', 'selected')], position, width);
   if (notice) return spread([span(` ${notice}`, 'notice')], position, width);
 
   const line: Line = [];
   if (state.query) line.push(span(` /${state.query} `, 'notice'));
-  if (board.warnings.length > 0) line.push(span(` ${plural(board.warnings.length, 'warning')}:`, 'notice'));
+  if (board.warnings.length > 0 && state.mode === 'list')
+    line.push(span(` ${plural(board.warnings.length, 'warning')}:`, 'notice'));
   for (const hint of HINTS[state.mode]) {
     const [, key = '', action = ''] = /^(.*) (\S+)$/.exec(hint) ?? [];
     const spans = [span(` ${key}`, 'accent'), span(` ${action} `, 'faint')];

@@ -29,10 +29,11 @@ function deviceFields(device: Device): Field[] {
   );
   return [
     ['Status', rolesOf(device).join(', '), device.online ? 'plain' : 'bad'],
+    ['', device.unconfirmed ? "The system's cache has it, but it has not answered yet." : undefined, 'faint'],
     ['Site', device.site],
     ['Kind', device.kind],
     ['Model', device.model],
-    ['Vendor', vendorText(device)],
+    ['Vendor', device.vendor ?? vendorText(device)],
     ['Addresses', device.addresses],
     ['MAC', device.mac],
     ...Object.entries(device.names).flatMap(([source, name]): Field[] =>

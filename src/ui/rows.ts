@@ -12,6 +12,8 @@ export interface Row {
   service?: Service;
   /** By column title. */
   cells: Record<string, string>;
+  /** Of the cells, as far as they have been measured. */
+  widths: Record<string, number>;
   /** All that a search looks through. */
   text: string;
   addressKey: string;
@@ -29,7 +31,7 @@ export const COLUMNS: Record<ViewName, Column[]> = {
   devices: [
     { title: 'SITE', least: 6, most: 14, rank: 3 },
     { title: 'ADDRESS', least: 15, most: 15, rank: 0 },
-    { title: 'NAME', least: 16, most: 32, rank: 1 },
+    { title: 'NAME', least: 16, most: 36, rank: 1 },
     { title: 'KIND', least: 12, most: 12, rank: 4 },
     { title: 'VENDOR', least: 12, most: 28, rank: 5 },
     { title: 'MAC', least: 17, most: 17, rank: 7 },
@@ -116,5 +118,5 @@ function rowOf(key: string, device: Device, own: Row['cells'], more: (string | u
   const [address = ''] = device.addresses;
   const cells = { SITE: device.site ?? '', ADDRESS: address, ...own };
   const text = [...Object.values(cells), ...device.addresses, ...more].join('\n').toLowerCase();
-  return { key, device, cells, text, addressKey: address && addressSortKey(address) };
+  return { key, device, cells, widths: {}, text, addressKey: address && addressSortKey(address) };
 }

@@ -42,8 +42,8 @@ export class Screen {
     const stdout = Object.assign(this.#frames, { columns, rows }) as unknown as NodeJS.WriteStream;
     if (`${columns} ${rows}` !== this.#shownSize) {
       this.#shownSize = `${columns} ${rows}`;
+      // The terminal has moved its lines about, so none of them can be kept.
       this.#shown = this.#shown.map(() => '\n');
-      stdout.emit('resize');
     }
     // In debug mode Ink hands over each frame whole, and leaves the cursor alone.
     if (this.#ink) this.#ink.rerender(element);
@@ -60,14 +60,19 @@ export class Screen {
 
   /** Writes only the lines that differ, which matters over SSH. */
   #paint(lines: string[]): void {
-    const body = lines.map((line, index) => (line === this.#shown[index] ? '' : `${CSI}2K${line}`)).join('\r\n');
-    const rest = lines.length < this.#shown.length ? `\r\n${CSI}J${CSI}A` : '';
-    if (body.trim() || rest) process.stdout.write(this.#toTop() + body + (this.isFull ? '' : rest));
+    const changes = lines.map((line, index) => (line === this.#shown[index] ? '' : `${CSI}2K${line}`));
+    if (this.isFull) {
+      // No line feeds, so that a frame made for a taller window cannot scroll this one.
+      const text = changes.map((change, index) => change && `${CSI}${index + 1}H${change}`).join('');
+      if (text) process.stdout.write(text);
+    } else {
+      const rest = lines.length < this.#shown.length ? `\r\n${CSI}J${CSI}A` : '';
+      if (rest || changes.some(Boolean)) process.stdout.write(this.#toTop() + changes.join('\r\n') + rest);
+    }
     this.#shown = lines;
   }
 
   #toTop(): string {
-    if (this.isFull) return `${CSI}H`;
     return this.#shown.length > 1 ? `\r${CSI}${this.#shown.length - 1}A` : '\r';
   }
 }

@@ -1,10 +1,11 @@
 import { printable } from '../support/text.js';
-import { displayWidth } from '../support/width.js';
+import { displayWidth, truncate } from '../support/width.js';
 import { cell, type Line, span, type Tone } from './line.js';
 import type { Column, Row } from './rows.js';
 
 const GAP = 2;
 const MARGIN = 2;
+const USUAL_NAME = 22;
 
 export interface Placed {
   title: string;
@@ -27,6 +28,11 @@ export function placeColumns(columns: Column[], rows: Row[], width: number): Pla
     room -= start + GAP;
     placed.push({ title, width: start, wanted });
   }
+  // A name is what tells devices apart, so it is served first.
+  const name = placed.find(({ title }) => title === 'NAME');
+  const extra = name ? Math.max(0, Math.min(room, Math.min(name.wanted, USUAL_NAME) - name.width)) : 0;
+  if (name) name.width += extra;
+  room -= extra;
   for (let growing = placed; room > 0 && growing.length > 0; ) {
     growing = growing.filter((column) => column.width < column.wanted).slice(0, room);
     for (const column of growing) column.width += 1;
@@ -36,14 +42,20 @@ export function placeColumns(columns: Column[], rows: Row[], width: number): Pla
 }
 
 function widestCell(rows: Row[], title: string): number {
-  return rows.reduce((most, row) => Math.max(most, displayWidth(printable(cellOf(row, title)))), 0);
+  return rows.reduce((most, row) => Math.max(most, cellWidth(row, title)), 0);
 }
 
-function cellOf({ cells, device, service }: Row, title: string): string {
+/** Rows outlive the lists that they are sorted into, and each is measured once. */
+function cellWidth(row: Row, title: string): number {
+  row.widths[title] ??= displayWidth(printable(cellOf(row, title)));
+  return row.widths[title];
+}
+
+/** The name gives way to the mark of this host or the gateway, and not the mark to the name. */
+function cellOf({ cells, device, service }: Row, title: string, width = Infinity): string {
   const text = cells[title] ?? '';
-  if (title !== 'NAME' || service) return text;
-  const role = (device.self && 'this host') || (device.gateway && 'gateway');
-  return role ? `${text} (${role})`.trimStart() : text;
+  const role = title === 'NAME' && !service && ((device.self && '(this host)') || (device.gateway && '(gateway)'));
+  return role ? `${truncate(printable(text), width - role.length - 1)} ${role}`.trimStart() : text;
 }
 
 export function headingLine(columns: Placed[], order: string): Line {
@@ -70,11 +82,17 @@ export function rowLine(
       : state.isNew
         ? ['+', 'good']
         : [' ', undefined];
-  const cells = columns.flatMap(({ title, width: columnWidth }, index) => [
-    ...(index > 0 ? [span(' '.repeat(GAP))] : []),
-    cell(cellOf(row, title), columnWidth, tone ?? TONES[title]),
-  ]);
-  if (!state.selected) return [span(` ${mark}`, tone), ...cells];
+  const showsVendor = columns.some(({ title }) => title === 'VENDOR');
+  const cells = columns.flatMap(({ title, width: columnWidth }, index) => {
+    const text = cellOf(row, title, columnWidth);
+    // On a narrow screen, the maker stands in for a missing name.
+    const standIn = title === 'NAME' && !text && !showsVendor && row.cells.VENDOR;
+    return [
+      ...(index > 0 ? [span(' '.repeat(GAP))] : []),
+      standIn ? cell(`(${standIn})`, columnWidth, tone ?? 'faint') : cell(text, columnWidth, tone ?? TONES[title]),
+    ];
+  });
+  if (!state.selected) return [span(`${mark} `, tone), ...cells];
   return [cell(`>${mark}${cells.map(({ text }) => text).join('')}`, width, 'selected')];
 }
 
