@@ -33,6 +33,8 @@ export interface Datagram {
 export interface Arrival extends Endpoint {
   channel: Channel;
   at: LocalPort;
+  /** In bytes. */
+  size: number;
   /** From this machine, though perhaps from another program. */
   fromSelf: boolean;
 }

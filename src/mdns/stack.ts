@@ -48,7 +48,7 @@ export class Stack {
     const fromSelf = this.#ownAddresses.has(withoutZone(address));
     // Two interfaces on one subnet hear the same, but a question needs only one answer.
     for (const channel of message.isResponse ? channels : channels.slice(0, 1)) {
-      const arrival = { address, port, channel, at, fromSelf };
+      const arrival = { address, port, channel, at, size: bytes.length, fromSelf };
       for (const role of [this.querier, this.#responder]) {
         if (message.isResponse) role.handleResponse(message, arrival);
         else role.handleQuery(message, arrival);

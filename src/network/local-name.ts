@@ -1,6 +1,6 @@
 import multicastDns from 'multicast-dns';
 import { sleep } from '../support/clock.js';
-import { chooseInterfaces, listInterfaces } from './interfaces.js';
+import { chooseInterfaces, type InterfaceOptions, listInterfaces } from './interfaces.js';
 import { linksOf } from './scope.js';
 
 const GROUP = { address: '224.0.0.251', port: 5353 };
@@ -8,12 +8,12 @@ const TRIES = 2;
 const WAIT_MS = 500;
 
 /** A one-shot look-up (RFC 6762, section 5.1), for systems whose resolver knows nothing of `.local`. */
-export async function lookUpLocalName(hostName: string): Promise<string[]> {
+export async function lookUpLocalName(hostName: string, options: InterfaceOptions): Promise<string[]> {
   const name = hostName.replace(/\.$/, '').toLowerCase();
   const answered = new AbortController();
   const addresses: string[] = [];
   // A client sends by one interface only.
-  const clients = linksOf(chooseInterfaces(await listInterfaces(), {}).chosen).map(({ address }) => {
+  const clients = linksOf(chooseInterfaces(await listInterfaces(options), options).chosen).map(({ address }) => {
     const client = multicastDns({ port: 0, interface: address, reuseAddr: false });
     client.on('error', () => {});
     client.on('response', ({ answers }) => {

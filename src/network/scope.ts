@@ -45,7 +45,7 @@ const KIND_NAMES = { lan: 'LAN', loopback: 'loopback', vpn: 'VPN', mobile: 'mobi
 
 export async function resolveScope(options: ScopeOptions): Promise<Scope> {
   const resolve = async (texts: string[] | undefined): Promise<AddressSet | undefined> =>
-    texts?.length ? (await import('./targets.js')).resolveTargets(texts) : undefined;
+    texts?.length ? (await import('./targets.js')).resolveTargets(texts, options) : undefined;
   const all = await listInterfaces(options);
   return planScope(all, options, await resolve(options.targets), await resolve(options.exclude));
 }

@@ -4,6 +4,7 @@ import IPCIDR from 'ip-cidr';
 import { LanscanError } from '../support/errors.js';
 import { readTextFile } from '../support/text-file.js';
 import { AddressSet } from './address-set.js';
+import type { InterfaceOptions } from './interfaces.js';
 import { type Ipv4, type Ipv4Range, parseIpv4, toIpv4 } from './ipv4.js';
 
 export type Target = Ipv4Range | { hostName: string };
@@ -39,17 +40,19 @@ export function parseTarget(text: string): Target {
 }
 
 /** Each text holds one target, or several with commas between them. */
-export async function resolveTargets(texts: readonly string[]): Promise<AddressSet> {
+export async function resolveTargets(texts: readonly string[], options: InterfaceOptions = {}): Promise<AddressSet> {
   // All are parsed before any is looked up, so that a typing error never waits for DNS.
   const targets = texts.flatMap((text) => text.split(',')).map((text) => parseTarget(text.trim()));
-  const ranges = await Promise.all(targets.map((target) => ('hostName' in target ? lookUp(target.hostName) : target)));
+  const ranges = await Promise.all(
+    targets.map((target) => ('hostName' in target ? lookUp(target.hostName, options) : target)),
+  );
   return new AddressSet(ranges.flat());
 }
 
-async function lookUp(hostName: string): Promise<Ipv4Range[]> {
+async function lookUp(hostName: string, options: InterfaceOptions): Promise<Ipv4Range[]> {
   let found = (await lookup(hostName, { family: 4, all: true }).catch(() => [])).map(({ address }) => address);
   if (found.length === 0 && /\.local\.?$/i.test(hostName)) {
-    found = await (await import('./local-name.js')).lookUpLocalName(hostName);
+    found = await (await import('./local-name.js')).lookUpLocalName(hostName, options);
   }
   if (found.length > 0) return AddressSet.of(found.map(toIpv4)).ranges;
   throw new LanscanError('bad-target', `The name "${hostName}" has no IPv4 address`, `Check its spelling. ${FORMS}`);

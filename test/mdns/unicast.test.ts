@@ -21,6 +21,15 @@ it('resolves in one round trip, by a one-shot query from the spare port (RFC 676
   expect(host.stack.querier.hasHeard('eth0', 'multicast')).toBe(true);
 });
 
+it('asks a host for the rest as soon as its legacy reply is cut short', () => {
+  const { network, host: server } = announced();
+  times(200, (index) => server.publish({ name: `Service ${index}` }));
+  network.run(10_000);
+  const { events } = network.host('beta').browse();
+  network.run(19);
+  expect(events).toHaveLength(201);
+});
+
 it('repeats the one-shot only until the group is heard', () => {
   const { network, host } = browsing();
   network.run(2000);

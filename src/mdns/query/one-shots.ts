@@ -7,6 +7,10 @@ import { encodeParts } from '../wire/split.js';
 const MAX_QUERY_BYTES = 140;
 /** Avahi honours a request for unicast only for what it has multicast in the last half second. */
 const ASK_AGAIN_MS = 150;
+/** Avahi cuts its reply short without saying so. One this close to its limit has probably been cut. */
+const CUT_REPLY_BYTES = [400, 512] as const;
+/** Of hundreds of instances, most details are already on their way. The rest are asked for again. */
+const MAX_DETAILS_AT_ONCE = 64;
 export const MAX_DIRECT_HOSTS = 4096;
 
 interface Batch {
@@ -64,8 +68,16 @@ export class OneShots {
   }
 
   /** How a response came about: `multicast` proves that the group is reached. */
-  handleResponse({ id }: Message, { address, at }: Arrival): 'multicast' | 'direct' {
+  handleResponse({ id, truncated, answers }: Message, arrival: Arrival): 'multicast' | 'direct' {
+    const { address, at, channel, size } = arrival;
     const replied = this.#hosts.get(address);
+    const isCut = truncated || (size >= CUT_REPLY_BYTES[0] && size <= CUT_REPLY_BYTES[1]);
+    if (at === 'spare' && id === this.#groupId && isCut) {
+      // That host has more, and need not wait for the continuous query.
+      const answered = new Set(answers.map(({ setKey }) => setKey));
+      const questions = this.mainQuestions().filter(({ name, type }) => answered.has(setKeyOf(name, type)));
+      this.#askInFull(channel, address, questions);
+    }
     if (at === 'spare' ? id === this.#groupId : replied === undefined) return 'multicast';
     if (replied === false) {
       this.#hosts.set(address, true);
@@ -92,10 +104,17 @@ export class OneShots {
       const to = address === undefined ? undefined : { address, port: MDNS_PORT };
       const id = to ? this.#groupId + 1 : this.#groupId;
       const parts = Array.from(questions.values(), (question) => ({ questions: [question] }));
-      for (const bytes of encodeParts({ id }, parts, apart ? 0 : MAX_QUERY_BYTES)) {
+      for (const bytes of encodeParts(
+        { id },
+        apart ? parts.slice(0, MAX_DETAILS_AT_ONCE) : parts,
+        apart ? 0 : MAX_QUERY_BYTES,
+      )) {
         this.world.send({ channel, from: 'spare', to, bytes });
       }
-      if (to && !apart && this.#hosts.get(to.address)) this.#askInFull(channel, to.address, [...questions.values()]);
+      if (!to || apart || !this.#hosts.get(to.address)) continue;
+      const ask = (): void => this.#askInFull(channel, to.address, [...questions.values()]);
+      ask();
+      this.#later(ask);
     }
     this.#batches.clear();
   }
@@ -103,13 +122,9 @@ export class OneShots {
   /** A legacy reply is one packet, and drops the rest. A query from port 5353 has no such limit. */
   #askInFull(channel: Channel, address: string, questions: Question[]): void {
     const parts = questions.map((question) => ({ questions: [{ ...question, wantsUnicast: true }] }));
-    const ask = (): void => {
-      for (const bytes of encodeParts({}, parts)) {
-        this.world.send({ channel, from: 'mdns', to: { address, port: MDNS_PORT }, bytes });
-      }
-    };
-    ask();
-    this.#later(ask);
+    for (const bytes of encodeParts({}, parts)) {
+      this.world.send({ channel, from: 'mdns', to: { address, port: MDNS_PORT }, bytes });
+    }
   }
 
   #later(task: () => void): void {
