@@ -1,21 +1,32 @@
-// Bundles src/ into dist/. Lazy imports become chunks, so a command loads only the code that it runs.
+// Bundles src/ into dist/: the library as ES modules, and the command as one script that starts quickly.
 import { execFileSync } from 'node:child_process';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { writeCommand } from './code-cache.js';
 import { licenceNotices } from './licences.js';
 import { VENDOR_SOURCE, vendorTable } from './vendors.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
 
-rmSync('dist', { recursive: true, force: true });
-const { metafile } = await build({
-  entryPoints: { cli: 'src/cli/main.ts', index: 'src/index.ts', 'sweep-worker': 'src/sweep/worker.ts' },
+/** Each gets a file of its own, which only the command that needs it ever reads. */
+const HEAVY_PACKAGES = [
+  '@jellybrick/dbus-next',
+  'fast-xml-parser',
+  'ip-cidr',
+  'mqtt',
+  'multicast-dns',
+  'pino',
+  'prom-client',
+];
+/** Ink awaits at its top level, so the views stay ES modules. They share no state with the command. */
+const VIEWS = ['chat', 'dashboard', 'live-rows'];
+
+const fileOf = (name) => `package-${name.replace(/^@.*\//, '')}`;
+const common = {
   outdir: 'dist',
   bundle: true,
-  splitting: true,
-  format: 'esm',
   platform: 'node',
   target: 'node20',
   minifySyntax: true,
@@ -27,13 +38,70 @@ const { metafile } = await build({
     'process.env.NODE_ENV': '"production"',
     'process.env.DEV': '"false"',
   },
-  // Bundled CommonJS packages call require() for Node's own modules.
-  banner: {
-    js: "import{createRequire as bundleRequire}from'node:module';const require=bundleRequire(import.meta.url);",
+};
+const asScript = {
+  ...common,
+  format: 'cjs',
+  outExtension: { '.js': '.cjs' },
+  define: { ...common.define, 'import.meta.url': 'scriptUrl' },
+  banner: { js: '"use strict";const scriptUrl=require("node:url").pathToFileURL(__filename).href;' },
+};
+
+const keepApart = {
+  name: 'keep-apart',
+  setup({ onResolve }) {
+    onResolve({ filter: /^[@\w]/ }, ({ path }) =>
+      HEAVY_PACKAGES.includes(path) ? { path: `./${fileOf(path)}.cjs`, external: true } : undefined,
+    );
+    onResolve({ filter: new RegExp(`/ui/(${VIEWS.join('|')})\\.js$`) }, ({ path }) => ({
+      path: path.replace(/^.*\//, './view-'),
+      external: true,
+    }));
   },
-});
+};
+
+/** As `require` would load them, so that a default import means the same as without bundling. */
+const heavyPackages = {
+  name: 'heavy-packages',
+  setup({ onResolve, onLoad }) {
+    onResolve({ filter: /^heavy:/ }, ({ path }) => ({ path: path.slice('heavy:'.length), namespace: 'heavy' }));
+    onLoad({ filter: /./, namespace: 'heavy' }, ({ path }) => ({
+      contents: `const all = require('${path}'); module.exports = Object.keys(all).join() === 'default' ? all.default : all;`,
+      resolveDir: '.',
+    }));
+  },
+};
+
+rmSync('dist', { recursive: true, force: true });
+const results = await Promise.all([
+  build({
+    ...common,
+    entryPoints: {
+      index: 'src/index.ts',
+      ...Object.fromEntries(VIEWS.map((name) => [`view-${name}`, `src/ui/${name}.tsx`])),
+    },
+    format: 'esm',
+    splitting: true,
+    // Bundled CommonJS packages call require() for Node's own modules.
+    banner: {
+      js: "import{createRequire as bundleRequire}from'node:module';const require=bundleRequire(import.meta.url);",
+    },
+  }),
+  build({
+    ...asScript,
+    entryPoints: { cli: 'src/cli/program.ts', 'sweep-worker': 'src/sweep/worker.ts' },
+    plugins: [keepApart],
+  }),
+  build({
+    ...asScript,
+    entryPoints: Object.fromEntries(HEAVY_PACKAGES.map((name) => [fileOf(name), `heavy:${name}`])),
+    plugins: [heavyPackages],
+  }),
+]);
+writeCommand('dist/cli.cjs');
 writeFileSync('dist/vendors.tsv', vendorTable(JSON.parse(readFileSync(VENDOR_SOURCE, 'utf8'))));
-writeFileSync('dist/THIRD-PARTY-NOTICES.txt', licenceNotices([...Object.keys(metafile.inputs), VENDOR_SOURCE]));
+const inputs = results.flatMap(({ metafile }) => Object.keys(metafile.inputs));
+writeFileSync('dist/THIRD-PARTY-NOTICES.txt', licenceNotices([...inputs, VENDOR_SOURCE]));
 
 if (process.argv.includes('--types')) {
   execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'tsconfig.types.json'], {

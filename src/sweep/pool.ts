@@ -36,7 +36,7 @@ export class WorkerPool {
     private readonly pacer: Pacer,
   ) {
     // The caller's flags, such as a loader or --input-type, are not meant for this file.
-    const start = (): Worker => new Worker(new URL('./sweep-worker.js', import.meta.url), { execArgv: [] });
+    const start = (): Worker => new Worker(new URL('./sweep-worker.cjs', import.meta.url), { execArgv: [] });
     this.#workers = Array.from({ length: size }, start);
     this.#exits = this.#workers.map((worker) => new Promise((resolve) => worker.once('exit', resolve)));
     for (const worker of this.#workers) {

@@ -1,0 +1,13 @@
+// Compiles the start of the command ahead of time, for bin/lanscan.js. Another Node finds no cache of its name.
+import { execFileSync } from 'node:child_process';
+import { readFileSync, writeFileSync } from 'node:fs';
+
+export function writeCommand(path) {
+  const body = readFileSync(path, 'utf8')
+    // A script from a cache cannot use import(), so the launcher lends it its own.
+    .replaceAll(/\bimport\("/g, 'importModule("')
+    // One such character, in a regular expression, would double the size of the whole text in memory.
+    .replaceAll(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  writeFileSync(path, `(function(require,module,__filename,importModule){${body}\n})`);
+  execFileSync(process.execPath, ['scripts/warm-up.cjs'], { stdio: 'ignore' });
+}
