@@ -5,6 +5,7 @@ import { withCommandFirst } from './arguments.js';
 import { defineAdvertise } from './commands/advertise.js';
 import { defineBrowse } from './commands/browse.js';
 import { defineChat } from './commands/chat.js';
+import { defineCompletion } from './commands/completion.js';
 import { defineDaemon } from './commands/daemon.js';
 import { defineDemo } from './commands/demo.js';
 import { defineDiscover } from './commands/discover.js';
@@ -18,6 +19,7 @@ import { defineRespond } from './commands/respond.js';
 import { defineScan } from './commands/scan.js';
 import { defineSend } from './commands/send.js';
 import { defineWake } from './commands/wake.js';
+import { addExamples } from './flags.js';
 import { Session } from './session.js';
 
 const COMMANDS = [
@@ -37,6 +39,7 @@ const COMMANDS = [
   defineReceive,
   defineSend,
   defineChat,
+  defineCompletion,
 ];
 
 export function buildProgram(): Command {
@@ -46,7 +49,12 @@ export function buildProgram(): Command {
     .exitOverride()
     .configureOutput({ outputError: () => {} });
   for (const define of COMMANDS) define(program);
-  return program;
+  return addExamples(program, {
+    '': 'Every device, full-screen and live',
+    'scan 48500-48503': 'UDP services that answer a probe',
+    doctor: 'Why little is found',
+    'browse --help': "A command's flags and examples",
+  });
 }
 
 export async function runProgram(given: string[]): Promise<void> {
