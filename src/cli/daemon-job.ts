@@ -6,6 +6,7 @@ import { httpRequest } from '../daemon/http-request.js';
 import { systemdUnit } from '../daemon/systemd.js';
 import { LanscanError, messageOf, systemCode } from '../support/errors.js';
 import { type CommonFlags, durationFlag, rateFlag } from './flags.js';
+import { keepDaemonSmall } from './memory.js';
 import { type Job, type JobContext, taskJob } from './run.js';
 import type { AnyEvent, Session } from './session.js';
 
@@ -45,6 +46,7 @@ async function serve(
   };
   process.on('SIGHUP', () => reload());
 
+  await keepDaemonSmall();
   const [{ runDaemon }, { createLog }] = await Promise.all([import('../daemon/daemon.js'), import('./log.js')]);
   await runDaemon(settings, {
     log: createLog(settings.logLevel),

@@ -8,6 +8,12 @@ export async function keepHeapSmall(): Promise<void> {
   setFlagsFromString('--semi-space-growth-factor=1');
 }
 
+/** A daemon mostly waits, so V8's optimising compiler would cost it memory and save it little time. */
+export async function keepDaemonSmall(): Promise<void> {
+  await keepHeapSmall();
+  (await import('node:v8')).setFlagsFromString('--no-opt');
+}
+
 export function keepHeapSmallLater(): void {
   setTimeout(keepHeapSmall, AFTER_MS).unref();
 }

@@ -105,7 +105,7 @@ async function discover(
 ): Promise<void> {
   const rulesFor = (device: Device): Settings['devices'] => rules.filter(({ match }) => isMeantBy(device, match));
   const discovery = new Discovery(
-    { ...options, watch: true, signal, log },
+    { ...options, watch: true, sparesThread: true, signal, log },
     {
       devices: hub.readKept(),
       waitsForLinks: true,

@@ -28,6 +28,7 @@ export interface RoundSettings {
   trustsMacs: boolean;
   exclude?: string[];
   thorough?: boolean;
+  sparesThread?: boolean;
   trustedSince?: number;
   log?: Logger;
 }
@@ -72,12 +73,12 @@ export class Round {
 
   /** Calls back when the sweep is over, which is well before the last name has come. */
   async run(onSwept: () => void): Promise<void> {
-    const { scope, probe, isFull, exclude, thorough, trustedSince, log } = this.settings;
+    const { scope, probe, isFull, exclude, thorough, sparesThread, trustedSince, log } = this.settings;
     // An excluded host would answer by IPv6, and could not be told from the others.
     const ipv6 = !scope.explicit && !exclude?.length;
     const sweeping = sweep(
       scope,
-      { pacer: probe.pacer, ipv6, thorough, trustedSince, log },
+      { pacer: probe.pacer, ipv6, thorough, sparesThread, trustedSince, log },
       { onSighting: (sighting) => this.#handleSighting(sighting), onEvent: this.listener.onEvent },
       this.signal,
     );

@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import type { Pacer } from '../support/pacer.js';
@@ -20,6 +21,29 @@ interface Job {
 export function workersFor(addresses: number, rate: number, processors = availableParallelism()): number {
   const forRate = rate === 0 ? Infinity : Math.ceil(rate / RATE_PER_WORKER);
   return Math.max(1, Math.min(Math.floor(addresses / ADDRESSES_PER_WORKER), forRate, processors, MAX_WORKERS));
+}
+
+export type PassRunner = Pick<WorkerPool, 'size' | 'run' | 'close'>;
+
+/** Stands in for a pool, where the calling thread has nothing better to do. */
+export function ownThread(pacer: Pacer): PassRunner {
+  const stopping = new AbortController();
+  const passes: Promise<PassResult>[] = [];
+  setMaxListeners(0, stopping.signal);
+  return {
+    size: 1,
+    run(pass, listener) {
+      const running = import('./any-pass.js').then(({ runAnyPass }) =>
+        runAnyPass(pass, pacer, listener, stopping.signal),
+      );
+      passes.push(running);
+      return running;
+    },
+    async close() {
+      stopping.abort();
+      await Promise.allSettled(passes);
+    },
+  };
 }
 
 /** Threads that each run any number of passes at once, on one shared budget of packets. */

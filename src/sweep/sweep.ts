@@ -10,7 +10,7 @@ import type { Logger } from '../support/event-stream.js';
 import { loadKoffi } from '../support/native.js';
 import type { Pacer } from '../support/pacer.js';
 import { MacReview } from './mac-review.js';
-import { WorkerPool, workersFor } from './pool.js';
+import { ownThread, type PassRunner, WorkerPool, workersFor } from './pool.js';
 import type { Pass, Sighting, SweepMethod } from './prober.js';
 import type { PassListener, PassResult } from './run-pass.js';
 
@@ -33,6 +33,8 @@ export interface SweepSettings {
   waitMs?: number;
   thorough?: boolean;
   ipv6?: boolean;
+  /** Starts no thread where one would be enough. */
+  sparesThread?: boolean;
   /** When the sweep before this one began. What the kernel has confirmed since then counts as an answer. */
   trustedSince?: number;
   log?: Logger;
@@ -56,7 +58,9 @@ export async function sweep(
 ): Promise<SweepMethod[]> {
   if (signal.aborted) return [];
   const addresses = scope.segments.reduce((sum, segment) => sum + segment.addresses.size, 0);
-  const pool = new WorkerPool(workersFor(addresses, settings.pacer.share.rate), settings.pacer);
+  const { pacer, sparesThread } = settings;
+  const workers = workersFor(addresses, pacer.share.rate);
+  const pool = sparesThread && workers === 1 ? ownThread(pacer) : new WorkerPool(workers, pacer);
   const stop = (): void => void pool.close();
   signal.addEventListener('abort', stop);
   try {
@@ -82,7 +86,7 @@ class SweepRun {
     private readonly scope: Scope,
     private readonly settings: SweepSettings,
     private readonly listener: SweepListener,
-    private readonly pool: WorkerPool,
+    private readonly pool: PassRunner,
     private readonly signal: AbortSignal,
   ) {}
 

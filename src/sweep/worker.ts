@@ -2,13 +2,10 @@
 import { setMaxListeners } from 'node:events';
 import { type MessagePort, parentPort } from 'node:worker_threads';
 import { Pacer, type PacerShare } from '../support/pacer.js';
-import { type AllNodesPass, runAllNodes } from './methods/all-nodes.js';
-import { openArp } from './methods/arp.js';
-import { openIcmp } from './methods/icmp.js';
-import { openNeighbour } from './methods/neighbour.js';
-import { openTcp } from './methods/tcp.js';
-import type { OpenProber, Pass, Sighting, SweepMethod } from './prober.js';
-import { type PassListener, type PassResult, runPass } from './run-pass.js';
+import { runAnyPass } from './any-pass.js';
+import type { AllNodesPass } from './methods/all-nodes.js';
+import type { Pass, Sighting } from './prober.js';
+import type { PassListener, PassResult } from './run-pass.js';
 
 export type ToWorker = { id: number; pass: Pass | AllNodesPass; pacer: PacerShare } | 'stop';
 export type FromWorker = { id: number } & (
@@ -16,13 +13,6 @@ export type FromWorker = { id: number } & (
   | { progress: [done: number, total: number] }
   | { result: PassResult }
 );
-
-const PROBERS: Record<SweepMethod, OpenProber> = {
-  arp: openArp,
-  icmp: openIcmp,
-  neighbour: openNeighbour,
-  tcp: openTcp,
-};
 
 const port = parentPort as MessagePort;
 const post = (message: FromWorker): void => port.postMessage(message);
@@ -42,8 +32,5 @@ port.on('message', async (message: ToWorker) => {
     onSighting: (sighting) => post({ id, sighting }),
     onProgress: (done, total) => post({ id, progress: [done, total] }),
   };
-  const result = await (pass.method === 'all-nodes'
-    ? runAllNodes(pass, pacer, listener, stopping.signal)
-    : runPass(pass, PROBERS[pass.method], pacer, listener, stopping.signal));
-  post({ id, result });
+  post({ id, result: await runAnyPass(pass, pacer, listener, stopping.signal) });
 });
