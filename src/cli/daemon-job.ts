@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { httpUrl } from '../daemon/config/addresses.js';
 import { type DaemonFlags, loadSettings, type Settings } from '../daemon/config/settings.js';
 import { httpRequest } from '../daemon/http-request.js';
-import { systemdUnit } from '../daemon/systemd.js';
+import { SERVICE_STATE_DIR, systemdUnit } from '../daemon/systemd.js';
 import { LanscanError, messageOf, systemCode } from '../support/errors.js';
 import { type CommonFlags, durationFlag, rateFlag } from './flags.js';
 import { keepDaemonSmall } from './memory.js';
@@ -11,6 +11,7 @@ import { type Job, type JobContext, taskJob } from './run.js';
 import type { AnyEvent, Session } from './session.js';
 
 const HEALTH_TIMEOUT_MS = 5000;
+const STAND_IN_SECRETS = { LANSCAN_HTTP_TOKEN: 'x', LANSCAN_MQTT_URL: 'mqtt://x@localhost' };
 
 export interface DaemonCommandFlags extends CommonFlags, Omit<DaemonFlags, 'rate'> {
   rate?: string;
@@ -21,7 +22,7 @@ export interface DaemonCommandFlags extends CommonFlags, Omit<DaemonFlags, 'rate
 
 export async function daemonJob(flags: DaemonCommandFlags, { session }: JobContext): Promise<Job<AnyEvent>> {
   const load = (): Promise<Settings> => loadSettings({ ...flags, rate: rateFlag(flags.rate) });
-  if (flags.printUnit) return taskJob(async () => session.print(unitFor(flags)));
+  if (flags.printUnit) return taskJob(async () => session.print(await unitFor(flags)));
   const settings = await load();
   const say = (text: string): void => void (session.json || session.print(text));
   if (flags.check)
@@ -60,12 +61,17 @@ async function serve(
   });
 }
 
-function unitFor(flags: DaemonCommandFlags): string {
+async function unitFor(flags: DaemonCommandFlags): Promise<string> {
   if (flags.token !== undefined) {
     const hint = 'Put LANSCAN_HTTP_TOKEN=… in /etc/lanscan/environment, which the unit reads.';
     throw new LanscanError('bad-usage', 'Every user can read a unit, so it holds no token', hint);
   }
-  const [configPath, stateDir] = [flags.config, flags.stateDir].map((path) => path && resolve(path));
+  // The service has an environment of its own, with the secrets, and neither this user's config folder nor state folder.
+  const { LANSCAN_CONFIG, XDG_CONFIG_HOME } = process.env;
+  const env = { LANSCAN_CONFIG, XDG_CONFIG_HOME, ...STAND_IN_SECRETS, STATE_DIRECTORY: SERVICE_STATE_DIR };
+  const settings = await loadSettings({ ...flags, rate: rateFlag(flags.rate) }, env);
+  const configPath = settings.configPath && resolve(settings.configPath);
+  const stateDir = settings.stateDir === SERVICE_STATE_DIR ? undefined : settings.stateDir;
   const { listen, site, interval, grace, rate, address, target, exclude } = flags;
   const passed = {
     config: configPath,

@@ -1,4 +1,5 @@
-import { destination, type Logger, pino, stdTimeFunctions } from 'pino';
+import { type Logger, pino, stdTimeFunctions } from 'pino';
+import { printable } from '../support/text.js';
 
 /** Logs go to standard error, because standard output is for results alone. */
 export function createLog(level: string): Logger {
@@ -9,6 +10,7 @@ export function createLog(level: string): Logger {
       timestamp: stdTimeFunctions.isoTime,
       formatters: { level: (label) => ({ level: label }) },
     },
-    destination({ fd: 2, sync: true }),
+    // pino's own destination throws on a full disk, and passes some of a peer's control characters on to a terminal.
+    { write: (line) => process.stderr.write(`${printable(line.trimEnd())}\n`) },
   );
 }

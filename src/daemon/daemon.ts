@@ -82,6 +82,8 @@ class Daemon {
       if (early) early.push(event);
       else host.onEvent(event);
     });
+    // What could be read must be back in place even if the start fails.
+    if (damage) this.#saver.saveWithin(0);
     try {
       await this.#apply(this.settings).finally(() => {
         if (damage) hub.publish(damage);
@@ -89,7 +91,6 @@ class Daemon {
           host.onEvent(event);
         early = undefined;
       });
-      if (damage) this.#saver.saveWithin(0);
       host.onReloadable(() => {
         this.#changing = this.#changing.then(() => (stopping.aborted ? undefined : this.#reload()));
       });
@@ -152,6 +153,7 @@ class Daemon {
       log.warn({ code: event.code, hint: event.hint }, event.message);
     } else {
       if (event.event === 'sweep.ended') this.#saver.saveWithin(SAVE_WITHIN_MS.lastSeen);
+      if (event.event === 'config.reloaded') this.#saver.saveWithin(0);
       const { event: kind, ...details } = event;
       log[/^(ready|config|service\.(un)?registered)/.test(kind) ? 'info' : 'debug'](details, kind);
     }

@@ -9,7 +9,7 @@ export interface RequestSettings {
   signal?: AbortSignal;
 }
 
-/** One request, with no redirects. `fetch` would keep another 15 MB resident. */
+/** One request, with no redirects. `fetch` would keep a second HTTP client in memory. */
 export async function httpRequest(
   url: URL,
   { headers, body, timeoutMs, signal }: RequestSettings,

@@ -8,6 +8,9 @@ import type { RegistrationEvent } from '../mdns/register.js';
 import { now } from '../support/clock.js';
 import { type Change, recordChange } from './state/history.js';
 
+/** After this many, the network is taken to have IPv6 alone. */
+const SWEEPS_WITHOUT_IPV4 = 3;
+
 export type DaemonEvent =
   | StartEvent
   | ReadyEvent
@@ -28,8 +31,9 @@ export class Hub {
   readKept: () => Device[];
   interfaces: string[] = [];
   lastSweep: { endedAt: number; time: number; elapsedMs: number } | undefined;
-  /** During the very first sweep every device is new, and none is a newcomer. */
+  /** Until the network has been swept once, every device is new, and none is a newcomer. */
   isTakingStock: boolean;
+  #sweepsWithLink = 0;
 
   constructor(
     stored: Device[],
@@ -59,8 +63,15 @@ export class Hub {
       this.services.set(serviceKey(service), service);
     } else if (event.event === 'sweep.ended') {
       this.lastSweep = { endedAt: now(), time: Date.now(), elapsedMs: event.elapsedMs };
-      this.isTakingStock = false;
+      this.isTakingStock &&= !this.#hasTakenStock();
     }
     for (const listener of this.#listeners) listener(event);
+  }
+
+  /** At boot, a sweep can come before the link, or before its IPv4 address. */
+  #hasTakenStock(): boolean {
+    const addresses = this.readKept().flatMap((device) => device.addresses);
+    if (addresses.length > 0) this.#sweepsWithLink += 1;
+    return addresses.some((address) => !address.includes(':')) || this.#sweepsWithLink >= SWEEPS_WITHOUT_IPV4;
   }
 }

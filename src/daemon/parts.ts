@@ -55,7 +55,7 @@ export function partsOf(settings: Settings, context: PartContext): Map<string, S
   }
   if (mqtt) {
     add(['mqtt', mqtt, site], async () => {
-      const publisher = await (await import('./outputs/mqtt.js')).MqttPublisher.start(mqtt, site, context.hub);
+      const publisher = new (await import('./outputs/mqtt.js')).MqttPublisher(mqtt, site, context.hub);
       return () => publisher.close();
     });
   }
@@ -114,9 +114,14 @@ async function discover(
       ignores: (device) => rulesFor(device).some(({ ignore }) => ignore),
     },
   );
+  const namesBefore = new Map(hub.readKept().map(({ id, name }) => [id, name]));
   hub.readDevices = () => discovery.inventory.devices();
   hub.readKept = () => discovery.inventory.devices({ withIgnored: true });
   hub.services.clear();
+  // A changed alias is nothing that the network could report.
+  for (const device of hub.readDevices()) {
+    if (namesBefore.get(device.id) !== device.name) hub.publish({ event: 'device.updated', device });
+  }
   for await (const event of discovery.events()) {
     if (event.event === 'start') hub.interfaces = event.interfaces;
     else if (event.event === 'progress') started();

@@ -8,6 +8,9 @@ export function notifySystemd(log: Logger): void {
   execFile('systemd-notify', ['--ready'], (error) => error && log.warn(`Cannot notify systemd: ${error.message}`));
 }
 
+/** systemd makes it, for the unit's `StateDirectory`. */
+export const SERVICE_STATE_DIR = '/var/lib/lanscan';
+
 export interface Installation {
   node: string;
   /** `bin/lanscan.js`, with links resolved. */
@@ -15,7 +18,7 @@ export interface Installation {
   /** For `lanscan daemon`. */
   args: string[];
   configPath?: string;
-  /** In place of `/var/lib/lanscan`. */
+  /** In place of the service's own. */
   stateDir?: string;
 }
 
@@ -72,6 +75,8 @@ export function systemdUnit({ node, script, args, configPath, stateDir }: Instal
     'NotifyAccess=all',
     `ExecStart=${[node, script, 'daemon', ...args].map((word) => quoted(word).replaceAll('$', '$$$$')).join(' ')}`,
     'ExecReload=/bin/sh -c "kill -HUP $MAINPID"',
+    '# The daemon ends the commands of its alerts itself, once they have had a moment.',
+    'KillMode=mixed',
     'Restart=on-failure',
     'RestartSec=5',
     'RestartPreventExitStatus=2',

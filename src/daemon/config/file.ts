@@ -9,6 +9,14 @@ import { CONFIG, type Config, keysOf } from './schema.js';
 
 export const SYSTEM_CONFIG = '/etc/lanscan/config.toml';
 
+const USUAL_TOML_HINT = 'The file is TOML: text goes in straight quotes, as in interval = "30s".';
+/** What a line brings along when it is copied from a web page, or typed on Windows. */
+const TOML_HINTS: [RegExp, string][] = [
+  [/^\s*```/, 'Remove the lines that begin with ```.'],
+  [/[^\S \t]|[\u200b-\u200d]/, 'The line holds a no-break or invisible space. Type it again with plain spaces.'],
+  [/"[A-Za-z]:\\/, "Put a Windows path in single quotes, as in 'C:\\lanscan'."],
+];
+
 export function usualConfigPath(env: NodeJS.ProcessEnv): string | undefined {
   return [join(userFolder('config', env), 'config.toml'), SYSTEM_CONFIG].find((path) => existsSync(path));
 }
@@ -45,7 +53,8 @@ function parseToml(text: string, path: string): unknown {
     if (!(error instanceof TomlError)) throw error;
     // The rest of the message quotes the file, which may hold a password.
     const cause = error.message.split('\n')[0]?.replace(/^Invalid TOML document: /, '');
-    const hint = 'The file is TOML: text goes in straight quotes, as in interval = "30s".';
+    const line = text.split('\n')[error.line - 1] ?? '';
+    const hint = TOML_HINTS.find(([pattern]) => pattern.test(line))?.[1] ?? USUAL_TOML_HINT;
     throw new LanscanError('bad-config', `${path}, line ${error.line}, column ${error.column}: ${cause}`, hint);
   }
 }

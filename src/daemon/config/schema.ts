@@ -57,13 +57,16 @@ const SECTIONS = {
   device: { match: text, alias: v.optional(text), ignore: v.optional(flag) },
   webhook: { url: text, headers: v.optional(v.record(text, text, 'it must be a table')), ...alert },
   command: {
-    run: v.pipe(v.array(text, 'it must be a list of the program and its arguments'), v.minLength(1, 'it is empty')),
+    run: v.pipe(
+      v.array(text, 'it must be a list of the program and its arguments'),
+      v.check(([program]) => Boolean(program), 'it names no program'),
+    ),
     ...alert,
   },
 };
 
 const TOP = {
-  version: v.optional(v.literal(1, 'this lanscan reads version 1 only')),
+  version: v.optional(v.literal(1, 'it must be 1, without quotes: this lanscan reads no other')),
   site: v.optional(text),
   state_dir: v.optional(text),
   log_level: v.optional(oneOf(LOG_LEVELS)),

@@ -1,22 +1,31 @@
 // Flags beat the environment, which beats the file. All is checked here, so that a bad reload changes nothing.
-import { validateHeaderName, validateHeaderValue } from 'node:http';
 import { hostname } from 'node:os';
 import { dirname, resolve } from 'node:path';
 import type { DiscoverOptions } from '../../discover/plan.js';
 import type { ServiceSpec } from '../../mdns/answer/registry.js';
-import { firstLabel, serviceSpec } from '../../mdns/service-spec.js';
+import { firstLabel } from '../../mdns/service-spec.js';
 import { parseOwnAddress } from '../../network/interfaces.js';
 import { parsePorts } from '../../network/ports.js';
 import { parseTarget } from '../../network/targets.js';
 import { DEFAULT_PORTS, payloadBytes } from '../../probe/payload.js';
-import { parseDuration } from '../../support/duration.js';
-import { LanscanError, messageOf } from '../../support/errors.js';
-import { LOG_LEVELS } from '../../support/event-stream.js';
-import { Pacer } from '../../support/pacer.js';
+import { readTextFile } from '../../support/text-file.js';
+import { type Login, loginFor } from '../mqtt-login.js';
 import { defaultStateDir } from '../state/folder.js';
 import { type ListenAddress, parseListen, parseUrl } from './addresses.js';
 import { keyName, readConfig, usualConfigPath } from './file.js';
 import type { Config } from './schema.js';
+import {
+  blame,
+  blamed,
+  checkHeaders,
+  checkLogLevel,
+  checkSite,
+  checkToken,
+  parsePeriod,
+  parseRate,
+  refuse,
+  specOf,
+} from './values.js';
 
 const DEFAULT_LISTEN = '127.0.0.1:48580';
 const DEFAULT_INTERVAL_MS = 60_000;
@@ -58,12 +67,17 @@ export interface Settings {
   respond?: { ports: number[]; reply?: string };
   webhooks: (AlertSettings & { url: string; headers?: Record<string, string> })[];
   commands: (AlertSettings & { run: string[] })[];
-  mqtt?: { url: string; username?: string; password?: string; caFile?: string; homeAssistant: boolean };
+  mqtt?: Login & { url: string; ca?: string; caFile?: string; homeAssistant: boolean };
 }
 
 export async function loadSettings(flags: DaemonFlags, env: NodeJS.ProcessEnv = process.env): Promise<Settings> {
   const path = flags.config ?? (env.LANSCAN_CONFIG || usualConfigPath(env));
-  return settingsFrom(flags, env, await readConfig(path), path);
+  const settings = settingsFrom(flags, env, await readConfig(path), path);
+  const { mqtt } = settings;
+  if (mqtt?.caFile) {
+    mqtt.ca = await readTextFile(mqtt.caFile).catch((error) => Promise.reject(blamed(`${path}: mqtt.ca_file`, error)));
+  }
+  return settings;
 }
 
 export function settingsFrom(flags: DaemonFlags, env: NodeJS.ProcessEnv, file: Config, path?: string): Settings {
@@ -91,23 +105,35 @@ export function settingsFrom(flags: DaemonFlags, env: NodeJS.ProcessEnv, file: C
     check?: (item: string) => unknown,
   ): string[] | undefined =>
     choose(key, flag?.length ? flag.join() : undefined, filed?.length ? filed.join() : undefined, (text) => {
-      const items = text.split(',').map((item) => item.trim());
+      const items = text
+        .split(',')
+        .map((item) => item.trim())
+        .filter(Boolean);
       for (const item of items) check?.(item);
       return items;
     });
-  const alert = (section: string, index: number, { events, devices, timeout }: Config['command' | 'webhook'][0]) => ({
+  const alert = (section: string, index: number, { events, devices, timeout }: Omit<Config['command'][0], 'run'>) => ({
     events,
     devices,
-    timeoutMs: timeout === undefined ? undefined : inFile([section, index, 'timeout'], () => parseDuration(timeout)),
+    timeoutMs: timeout === undefined ? undefined : inFile([section, index, 'timeout'], () => parsePeriod(timeout)),
   });
 
-  const intervalMs = choose('interval', flags.interval, file.interval, parseDuration) ?? DEFAULT_INTERVAL_MS;
+  const intervalMs = choose('interval', flags.interval, file.interval, parsePeriod) ?? DEFAULT_INTERVAL_MS;
   const token = choose('http.token', flags.token, file.http.token, checkToken);
   const listen = choose('http.listen', flags.listen, file.http.listen, (text) =>
     parseListen(text, token !== undefined),
   );
-  const mqttUrl = choose('mqtt.url', undefined, file.mqtt.url, (text) => parseUrl(text, ['mqtt', 'mqtts']).href);
+  const mqttUrl = choose('mqtt.url', undefined, file.mqtt.url, (text) => parseUrl(text, ['mqtt', 'mqtts']));
   if (!mqttUrl && Object.keys(file.mqtt).length > 0) inFile(['mqtt', 'url'], () => refuse('it is missing'));
+  const login =
+    mqttUrl &&
+    loginFor(mqttUrl, {
+      username: choose('mqtt.username', undefined, file.mqtt.username, String),
+      password: choose('mqtt.password', undefined, file.mqtt.password, String),
+    });
+  if (login?.password && !login.username) {
+    refuse('The broker has a password but no user', 'Set LANSCAN_MQTT_USERNAME, or username under [mqtt].');
+  }
   const { udp, tcp, respond } = file;
 
   return {
@@ -122,10 +148,8 @@ export function settingsFrom(flags: DaemonFlags, env: NodeJS.ProcessEnv, file: C
       targets: list('targets', flags.target, file.targets, parseTarget),
       exclude: list('exclude', flags.exclude, file.exclude, parseTarget),
       intervalMs,
-      graceMs:
-        choose('grace', flags.grace, file.grace, parseDuration) ?? Math.min(GRACE_INTERVALS * intervalMs, 2 ** 30),
-      rate:
-        flags.rate ?? choose('rate', undefined, file.rate?.toString(), (text) => new Pacer(Number(text)).share.rate),
+      graceMs: choose('grace', flags.grace, file.grace, parsePeriod) ?? Math.min(GRACE_INTERVALS * intervalMs, 2 ** 30),
+      rate: flags.rate ?? choose('rate', undefined, file.rate?.toString(), parseRate),
       udp: udp === undefined ? undefined : inFile(['udp'], () => parsePorts(udp)),
       tcp: tcp === undefined || typeof tcp === 'boolean' ? tcp : inFile(['tcp'], () => parsePorts(tcp)),
     },
@@ -145,61 +169,15 @@ export function settingsFrom(flags: DaemonFlags, env: NodeJS.ProcessEnv, file: C
       url: inFile(['webhook', index, 'url'], () => parseUrl(hook.url, ['http', 'https']).href),
       headers: inFile(['webhook', index, 'headers'], () => checkHeaders(hook.headers)),
     })),
-    commands: file.command.map((command, index) => ({ ...alert('command', index, command), run: command.run })),
-    mqtt: mqttUrl
-      ? {
-          url: mqttUrl,
-          username: choose('mqtt.username', undefined, file.mqtt.username, String),
-          password: choose('mqtt.password', undefined, file.mqtt.password, String),
-          caFile: besideFile(file.mqtt.ca_file),
-          homeAssistant: file.mqtt.home_assistant ?? true,
-        }
-      : undefined,
+    commands: file.command.map(({ run: [program = '', ...args], ...command }, index) => ({
+      ...alert('command', index, command),
+      run: [(program.includes('/') && besideFile(program)) || program, ...args],
+    })),
+    mqtt: mqttUrl && {
+      url: mqttUrl.href,
+      ...login,
+      caFile: besideFile(file.mqtt.ca_file),
+      homeAssistant: file.mqtt.home_assistant ?? true,
+    },
   };
-}
-
-function blame<Value>(origin: string, read: () => Value): Value {
-  try {
-    return read();
-  } catch (error) {
-    const hint = error instanceof LanscanError ? error.hint : undefined;
-    throw new LanscanError(
-      'bad-config',
-      `${origin}: ${messageOf(error)}`,
-      hint?.replace('with --port', 'with the key "port"'),
-    );
-  }
-}
-
-function refuse(cause: string, hint?: string): never {
-  throw new LanscanError('bad-config', cause, hint);
-}
-
-function specOf({ txt = {}, host_addresses: hostAddresses, ...service }: Config['advertise'][0]): ServiceSpec {
-  const entries = Object.entries(txt).map(([key, value]) => [key, value === true || String(value)]);
-  return serviceSpec({ ...service, hostAddresses, txt: Object.fromEntries(entries) });
-}
-
-function checkToken(token: string): string {
-  return /^[!-~]+$/.test(token)
-    ? token
-    : refuse('a token is printable ASCII without spaces', 'Make one with: openssl rand -hex 16');
-}
-
-function checkSite(site: string): string {
-  return /^[\w-]{1,64}$/.test(site)
-    ? site
-    : refuse(`"${site}" is not a site name`, 'Use letters, digits, "-" and "_".');
-}
-
-function checkLogLevel(level: string): string {
-  return LOG_LEVELS.find((each) => each === level) ?? refuse(`it must be one of ${LOG_LEVELS.join(', ')}`);
-}
-
-function checkHeaders(headers: Record<string, string> = {}): Record<string, string> {
-  for (const [name, value] of Object.entries(headers)) {
-    validateHeaderName(name);
-    validateHeaderValue(name, value);
-  }
-  return headers;
 }

@@ -4,7 +4,6 @@ import type { Device } from '../../inventory/device.js';
 import { isDeviceEvent } from '../../inventory/summaries.js';
 import { sleep } from '../../support/clock.js';
 import { messageOf, systemCode } from '../../support/errors.js';
-import { readTextFile } from '../../support/text-file.js';
 import { originOf } from '../config/addresses.js';
 import type { Settings } from '../config/settings.js';
 import type { DaemonEvent, Hub } from '../hub.js';
@@ -30,21 +29,17 @@ export class MqttPublisher {
   #unconfirmed = 0;
   #hasComplained = false;
 
-  static async start(settings: MqttSettings, site: string, hub: Hub): Promise<MqttPublisher> {
-    return new MqttPublisher(settings, site, hub, settings.caFile && (await readTextFile(settings.caFile)));
-  }
-
-  private constructor(
+  constructor(
     private readonly settings: MqttSettings,
     private readonly site: string,
     private readonly hub: Hub,
-    ca: string | undefined,
   ) {
-    const { url, username, password } = settings;
+    const { url, username, password, ca } = settings;
     this.#prefix = topicPrefix(url);
     this.#topics = siteTopics(this.#prefix, site);
-    this.#client = connect(url, {
-      ...(username !== undefined && { username, password }),
+    this.#client = connect(originOf(url), {
+      username,
+      password,
       ca,
       // The broker then ends a half-dead connection at once, and its will cannot follow the new "online".
       clientId: `${this.#prefix}-${site}`,
@@ -52,7 +47,7 @@ export class MqttPublisher {
       reconnectPeriod: RECONNECT_MS,
       reconnectOnConnackError: true,
       resubscribe: false,
-      // Its table of every two-byte number costs 10 MB.
+      // Otherwise it keeps a buffer for every two-byte number.
       writeCache: false,
       will: { topic: this.#topics.status, payload: 'offline', ...RETAINED },
     });
@@ -142,7 +137,11 @@ export class MqttPublisher {
     this.#hasComplained = true;
     const message = `No connection to the broker at ${originOf(this.settings.url)}: ${cause}`;
     this.hub.publish(
-      warning('mqtt-unreachable', message, 'The daemon keeps trying. Check the URL, user and password.'),
+      warning(
+        'mqtt-unreachable',
+        message,
+        'The daemon keeps trying. Check the URL and the login, and that no other daemon has this site name.',
+      ),
     );
   }
 }

@@ -4,6 +4,7 @@ import { now, sleepUntil, whenAborted } from '../../support/clock.js';
 import { LanscanError, messageOf, systemCode } from '../../support/errors.js';
 import { originOf } from '../config/addresses.js';
 import { isDevice, parseJson } from '../device-schema.js';
+import { loginFor } from '../mqtt-login.js';
 import { siteTopics, topicPrefix } from '../mqtt-topics.js';
 import { Mirror } from './mirror.js';
 import type { Follow } from './remote.js';
@@ -18,12 +19,9 @@ export const follow: Follow = async (url, { watch }, emit, signal) => {
     const message = `Cannot read from ${origin}: ${systemCode(error) ?? messageOf(error)}`;
     throw new LanscanError('unreachable', message, 'Check the URL. A password can go in LANSCAN_MQTT_PASSWORD.');
   };
-  const { LANSCAN_MQTT_USERNAME: username = decodeURIComponent(url.username), LANSCAN_MQTT_PASSWORD: password } =
-    process.env;
-  const login = password ? { username, password } : undefined;
-  const client = await connectAsync(login ? origin : url.href, { ...login, connectTimeout: TIMEOUT_MS }, false).catch(
-    fail,
-  );
+  const { LANSCAN_MQTT_USERNAME: username, LANSCAN_MQTT_PASSWORD: password } = process.env;
+  const settings = { ...loginFor(url, { username, password }), connectTimeout: TIMEOUT_MS };
+  const client = await connectAsync(origin, settings, false).catch(fail);
 
   const prefix = topicPrefix(url.href);
   const mirror = new Mirror(emit);

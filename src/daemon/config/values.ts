@@ -1,0 +1,65 @@
+// Checks of single values. Each throws the cause, and `blame` adds where the value came from.
+import { validateHeaderName, validateHeaderValue } from 'node:http';
+import type { ServiceSpec } from '../../mdns/answer/registry.js';
+import { serviceSpec } from '../../mdns/service-spec.js';
+import { parseDuration } from '../../support/duration.js';
+import { LanscanError, messageOf } from '../../support/errors.js';
+import { LOG_LEVELS } from '../../support/event-stream.js';
+import { Pacer } from '../../support/pacer.js';
+import type { Config } from './schema.js';
+
+export function blame<Value>(origin: string, read: () => Value): Value {
+  try {
+    return read();
+  } catch (error) {
+    throw blamed(origin, error);
+  }
+}
+
+export function blamed(origin: string, error: unknown): LanscanError {
+  const hint = error instanceof LanscanError ? error.hint?.replace('with --port', 'with the key "port"') : undefined;
+  return new LanscanError('bad-config', `${origin}: ${messageOf(error)}`, hint);
+}
+
+export function refuse(cause: string, hint?: string): never {
+  throw new LanscanError('bad-config', cause, hint);
+}
+
+/** Whoever writes "30" means seconds, and would get a sweep every 30 ms for months. */
+export function parsePeriod(text: string): number {
+  const durationMs = parseDuration(text);
+  if (durationMs >= 1000 || /[a-z]/.test(text)) return durationMs;
+  return refuse(`"${text}" has no unit, and would be milliseconds`, `Write ${durationMs}s, or ${durationMs}ms.`);
+}
+
+export function parseRate(text: string): number {
+  if (!/^\d+(\.\d+)?$/.test(text)) refuse(`"${text}" is not a rate`, 'Give probes a second, or 0 for no limit.');
+  return new Pacer(Number(text)).share.rate;
+}
+
+export function specOf({ txt = {}, host_addresses: hostAddresses, ...service }: Config['advertise'][0]): ServiceSpec {
+  const entries = Object.entries(txt).map(([key, value]) => [key, value === true || String(value)]);
+  return serviceSpec({ ...service, hostAddresses, txt: Object.fromEntries(entries) });
+}
+
+export function checkToken(token: string): string {
+  if (/^[!-~]+$/.test(token)) return token;
+  return refuse('a token is printable ASCII without spaces', 'Make one with: openssl rand -hex 16');
+}
+
+export function checkSite(site: string): string {
+  if (/^[\w-]{1,64}$/.test(site)) return site;
+  return refuse(`"${site}" is not a site name`, 'Use up to 64 ASCII letters, digits, "-" and "_".');
+}
+
+export function checkLogLevel(level: string): string {
+  return LOG_LEVELS.find((each) => each === level) ?? refuse(`it must be one of ${LOG_LEVELS.join(', ')}`);
+}
+
+export function checkHeaders(headers: Record<string, string> = {}): Record<string, string> {
+  for (const [name, value] of Object.entries(headers)) {
+    validateHeaderName(name);
+    validateHeaderValue(name, value);
+  }
+  return headers;
+}
