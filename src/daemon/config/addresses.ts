@@ -26,7 +26,9 @@ export function parseUrl(text: string, schemes: string[]): URL {
   const url = URL.canParse(text) ? new URL(text) : undefined;
   if (url?.hostname && schemes.includes(url.protocol.slice(0, -1))) return url;
   const hint = `It must begin with ${schemes.map((scheme) => `${scheme}://`).join(' or ')} and a host.`;
-  throw new LanscanError('bad-address', `"${text.replace(/\/\/.*@/, '//…@')}" is not a usable URL`, hint);
+  // A secret is in the login, or in the path.
+  const shown = text.replace(/(^|\/\/)[^/].*@/s, '$1…@').replace(/([^/:])[/?].+/s, '$1/…');
+  throw new LanscanError('bad-address', `"${shown}" is not a usable URL`, hint);
 }
 
 /** For logs and messages: without the password, or the path that a webhook's secret is in. */

@@ -1,0 +1,21 @@
+services:
+  lanscan:
+    build: .
+    # ARP and multicast do not reach a bridged container. This needs a Linux host.
+    network_mode: host
+    restart: unless-stopped
+    # Reaps what the commands of alerts leave behind.
+    init: true
+    read_only: true
+    cap_drop: [ALL]
+    security_opt: ["no-new-privileges:true"]
+    # The health check reads variables and the config too, but cannot see flags.
+    environment:
+      LANSCAN_SITE: home
+    volumes:
+      - state:/var/lib/lanscan
+      # For a config.toml of your own:
+      # - ./config:/etc/lanscan:ro
+
+volumes:
+  state:

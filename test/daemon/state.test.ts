@@ -1,0 +1,169 @@
+import { copyFileSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import fc from 'fast-check';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { devicesReport } from '../../src/cli/output/devices.js';
+import { formatTable } from '../../src/cli/output/table.js';
+import { isDevice } from '../../src/daemon/device-schema.js';
+import { trackerConfig } from '../../src/daemon/mqtt-topics.js';
+import { readState, statePath, writeState } from '../../src/daemon/state/file.js';
+import { MAX_HISTORY, recordChange } from '../../src/daemon/state/history.js';
+import { SAVE_WITHIN_MS, Saver } from '../../src/daemon/state/saver.js';
+import { Inventory } from '../../src/inventory/inventory.js';
+import { isMeantBy } from '../../src/inventory/matching.js';
+import { linesOf } from '../../src/support/lines.js';
+import { check, damaged } from '../property.js';
+import { device, fixture, newHome } from './samples.js';
+
+const FORMAT_1 = readFileSync(fixture('state-format-1.json'));
+const { devices, history } = JSON.parse(FORMAT_1.toString());
+
+function restored(stored) {
+  const inventory = new Inventory({ wallTime: Date.now, vendorOf: () => undefined, isGateway: () => false });
+  inventory.restore(stored, 0);
+  return inventory.devices();
+}
+
+describe('the state file', () => {
+  it('of format 1 opens whole', async () => {
+    const { folder } = newHome();
+    copyFileSync(fixture('state-format-1.json'), statePath(folder));
+    expect(await readState(folder)).toEqual({ devices, history, isDamaged: false });
+    for (const { id, mac, names, addresses, services, ports, online, firstSeen, lastSeen } of devices) {
+      const kept = { mac, names, addresses, services, ports, online, firstSeen, lastSeen };
+      expect(restored(devices).find((each) => each.id === id)).toMatchObject(kept);
+    }
+  });
+
+  it('reads back as it was written, and is private', async () => {
+    const { folder } = newHome();
+    await writeState(folder, { devices, history });
+    expect(await readState(folder)).toEqual({ devices, history, isDamaged: false });
+    expect(statSync(statePath(folder)).mode & 0o077).toBe(0);
+  });
+
+  it('is whole, damaged or too new, whatever its bytes', async () => {
+    const { folder } = newHome();
+    const property = fc.asyncProperty(damaged(fc.constant(FORMAT_1)), async (bytes) => {
+      writeFileSync(statePath(folder), bytes);
+      const state = await readState(folder).catch((error) => expect(error.code).toBe('newer-format'));
+      if (state?.isDamaged === false) expect(restored(state.devices)).toHaveLength(devices.length);
+    });
+    await check(property);
+  });
+
+  it('holds a bounded history, of the changes that matter', () => {
+    const changes = [];
+    for (let id = 0; id <= MAX_HISTORY; id++)
+      recordChange(changes, { event: 'device.found', device: device({ id: `${id}` }) }, '');
+    recordChange(changes, { event: 'device.updated', device: device({ id: '5', via: ['mdns'] }) }, '');
+    recordChange(changes, { event: 'device.updated', device: device({ id: '6', name: 'TV' }) }, '');
+    expect([changes.length, changes[0].id, changes.at(-2).id, changes.at(-1).name]).toEqual([
+      MAX_HISTORY,
+      '2',
+      `${MAX_HISTORY}`,
+      'TV',
+    ]);
+  });
+});
+
+describe('the device schema', () => {
+  const pathsIn = (value) =>
+    typeof value === 'object'
+      ? Object.keys(value).flatMap((key) => [[key], ...pathsIn(value[key]).map((path) => [key, ...path])])
+      : [];
+
+  it('lets nothing through that the inventory or an output would trip over', () => {
+    const place = fc.constantFrom(...pathsIn(devices).filter((path) => path.length > 1));
+    const property = fc.property(
+      place,
+      fc.option(fc.jsonValue({ maxDepth: 1 }), { nil: undefined }),
+      ([index, ...path], value) => {
+        const changed = structuredClone(devices[index]);
+        path.slice(0, -1).reduce((part, key) => part[key], changed)[path.at(-1)] = value;
+        const received = JSON.parse(JSON.stringify(changed));
+        if (!isDevice(received)) return;
+        const report = devicesReport({ csv: true });
+        report.handle({ event: 'device.found', device: received });
+        expect(formatTable(report.table()) + report.document()).not.toContain('[object');
+        expect(isMeantBy(received, received.id)).toBe(true);
+        expect(trackerConfig(received, 'p', 's').state_topic).toMatch(/^p\/s\/devices\/[\w-]+$/);
+        expect(restored([received]).map(isDevice)).toEqual([true]);
+      },
+    );
+    check(property, 3000);
+  });
+
+  it('passes the fields of later versions, and refuses what is no device', () => {
+    expect(isDevice({ ...device(), colour: 'red' })).toBe(true);
+    for (const fields of [{ id: '' }, { addresses: ['nowhere'] }, { mac: 'AA' }, { lastSeen: 'yesterday' }]) {
+      expect(isDevice(device(fields))).toBe(false);
+    }
+  });
+});
+
+describe('the saver', () => {
+  function start(write) {
+    vi.useFakeTimers();
+    onTestFinished(() => void vi.useRealTimers());
+    const onHealthChange = vi.fn();
+    return { saver: new Saver(write, onHealthChange), onHealthChange };
+  }
+
+  it('writes a new device within 2 s, and a busy hour twelve times at most', async () => {
+    const write = vi.fn(async () => {});
+    const { saver } = start(write);
+    saver.saveWithin(SAVE_WITHIN_MS.newDevice);
+    saver.saveWithin(SAVE_WITHIN_MS.lastSeen);
+    await vi.advanceTimersByTimeAsync(2000);
+    expect(write).toHaveBeenCalledOnce();
+    for (let second = 0; second < 3600; second += 10) {
+      saver.saveWithin(SAVE_WITHIN_MS.change);
+      await vi.advanceTimersByTimeAsync(10_000);
+    }
+    expect(write).toHaveBeenCalledTimes(13);
+  });
+
+  it('tries again after a failure, and reports it once', async () => {
+    const full = new Error('full');
+    const { saver, onHealthChange } = start(
+      vi
+        .fn(async () => {})
+        .mockRejectedValueOnce(full)
+        .mockRejectedValueOnce(full),
+    );
+    saver.saveWithin(0);
+    await vi.advanceTimersByTimeAsync(60_000);
+    expect(saver.counts).toEqual({ writes: 1, failures: 2 });
+    expect(onHealthChange.mock.calls).toEqual([[full], [undefined]]);
+  });
+});
+
+describe('linesOf', () => {
+  async function split(bytes: Buffer, cuts: number[], maxBytes: number): Promise<string[]> {
+    const ends = [...cuts.map((cut) => cut % (bytes.length + 1)).sort((a, b) => a - b), bytes.length];
+    const lines = [];
+    for await (const line of linesOf(
+      ends.map((end, index) => bytes.subarray(ends[index - 1] ?? 0, end)),
+      maxBytes,
+    ))
+      lines.push(line);
+    return lines;
+  }
+  const lines = fc.array(fc.string({ unit: 'grapheme' }));
+
+  it('gives the same lines wherever the chunks end', () =>
+    check(
+      fc.asyncProperty(lines, fc.constantFrom('\n', '\r\n'), fc.array(fc.nat()), async (all, ending, cuts) => {
+        const bytes = Buffer.from(`${all.map((line) => line + ending).join('')}unfinished`);
+        expect(await split(bytes, cuts, Infinity)).toEqual([...all, 'unfinished']);
+      }),
+    ));
+
+  it('throws exactly when a line is over the limit', () =>
+    check(
+      fc.asyncProperty(lines, fc.nat(40), fc.array(fc.nat()), async (all, limit, cuts) => {
+        const outcome = await split(Buffer.from(all.join('\n')), cuts, limit).catch((error) => error);
+        expect(outcome instanceof RangeError).toBe(all.some((line) => Buffer.byteLength(line) > limit));
+      }),
+    ));
+});
