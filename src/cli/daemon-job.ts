@@ -26,7 +26,13 @@ export async function daemonJob(flags: DaemonCommandFlags, { session }: JobConte
   const settings = await load();
   const say = (text: string): void => void (session.json || session.print(text));
   if (flags.check)
-    return taskJob(async () => say(`${settings.configPath ?? 'There is no config file, and the rest'} is valid`));
+    return taskJob(async () =>
+      say(
+        settings.configPath
+          ? `${settings.configPath} is valid`
+          : 'There is no config file. The flags and variables are valid',
+      ),
+    );
   if (flags.health) return taskJob(async () => say(await checkHealth(settings)));
   return { ...taskJob(() => serve(settings, load, flags, session)), ownsSignals: true };
 }

@@ -2,19 +2,20 @@
 import { parseArgs } from 'node:util';
 import { whyNoLan } from '../lan/system.js';
 import { browse } from './browse.js';
+import { daemon, type Study } from './daemon.js';
 import { hosts } from './hosts.js';
 import { measure, STOPWATCH_PROGRAMS } from './measure.js';
 import { describeHardware, report } from './report.js';
 import type { Scenario } from './scenario.js';
 
-const GROUPS: Record<string, Scenario[]> = { hosts, browse };
+const GROUPS: Record<string, (Scenario | Study)[]> = { hosts, browse, daemon };
 
 function usage(): string {
   const groups = Object.entries(GROUPS).map(([group, all]) => `  ${group}: ${all.map(({ name }) => name).join(' ')}`);
   return ['Usage: npm run bench -- [GROUP or SCENARIO...] [--runs N]', ...groups].join('\n');
 }
 
-function scenariosNamed(name: string): Scenario[] {
+function scenariosNamed(name: string): (Scenario | Study)[] {
   const named = Object.entries(GROUPS).flatMap(([group, all]) =>
     all.filter((scenario) => name === group || name === scenario.name),
   );
@@ -22,7 +23,7 @@ function scenariosNamed(name: string): Scenario[] {
   return named;
 }
 
-function readArguments(): { scenarios: Scenario[]; runs?: number } {
+function readArguments(): { scenarios: (Scenario | Study)[]; runs?: number } {
   try {
     const { values, positionals } = parseArgs({ options: { runs: { type: 'string' } }, allowPositionals: true });
     if (values.runs !== undefined && !/^[1-9]\d*$/.test(values.runs)) throw new Error('--runs takes a count from 1 up');
@@ -48,6 +49,12 @@ console.log(describeHardware());
 console.log('Times cover the whole process, unless a title says otherwise.');
 console.log('Recall is the mean, and false finds the total, of all runs.');
 for (const scenario of scenarios) {
+  if ('run' in scenario) {
+    const { markdown, passed } = await scenario.run();
+    console.log(`\n${markdown}`);
+    if (!passed) process.exitCode = 1;
+    continue;
+  }
   const all = await measure(scenario, runs ?? scenario.runs);
   const { markdown, passed } = report(scenario, all);
   console.log(`\n${markdown}`);

@@ -108,6 +108,7 @@ describe('a bad config', () => {
     ['interval = "30"', 'c.toml: interval: "30" has no unit, and would be milliseconds | Write 30s'],
     ['targets = ["10.0.0.300/24"]', 'c.toml: targets: '],
     ['http.listen = "10.0.0.2:80"', 'c.toml: http.listen: 10.0.0.2:80 can be reached from other hosts'],
+    ['targets = ["10.0.0.0/8"]', 'c.toml: targets: '],
     ['mqtt.username = "a"', 'c.toml: mqtt.url: it is missing'],
     ['mqtt = { url = "mqtt://b", password = "p" }', 'a password but no user'],
     ['[[command]]\nrun = "echo hi"', 'c.toml: command[1].run: it must be a list'],

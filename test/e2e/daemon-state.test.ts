@@ -111,7 +111,7 @@ describeOnLan("the daemon's state", { needs: ['curl', 'strace'] }, () => {
   });
 
   it('keeps the sound devices of a damaged file, even if it then cannot start', async () => {
-    const [home, lan] = [newHome('targets = ["10.0.0.0/8"]'), await newLan()];
+    const [home, lan] = [newHome('targets = ["no-such-host"]'), await newLan()];
     store(home, JSON.stringify({ format: 1, devices: [device(), { id: 7 }], history: [] }));
     expect((await lan.run('me', home.argv())).code).toBe(2);
     expect(home.savedDevices()).toMatchObject([{ id: device().id }]);

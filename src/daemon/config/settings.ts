@@ -20,6 +20,7 @@ import {
   checkHeaders,
   checkLogLevel,
   checkSite,
+  checkSweepSize,
   checkToken,
   parsePeriod,
   parseRate,
@@ -102,14 +103,14 @@ export function settingsFrom(flags: DaemonFlags, env: NodeJS.ProcessEnv, file: C
     key: string,
     flag?: string[],
     filed?: string[],
-    check?: (item: string) => unknown,
+    check?: (items: string[]) => unknown,
   ): string[] | undefined =>
     choose(key, flag?.length ? flag.join() : undefined, filed?.length ? filed.join() : undefined, (text) => {
       const items = text
         .split(',')
         .map((item) => item.trim())
         .filter(Boolean);
-      for (const item of items) check?.(item);
+      check?.(items);
       return items;
     });
   const alert = (section: string, index: number, { events, devices, timeout }: Omit<Config['command'][0], 'run'>) => ({
@@ -134,6 +135,7 @@ export function settingsFrom(flags: DaemonFlags, env: NodeJS.ProcessEnv, file: C
   if (login?.password && !login.username) {
     refuse('The broker has a password but no user', 'Set LANSCAN_MQTT_USERNAME, or username under [mqtt].');
   }
+  const exclude = list('exclude', flags.exclude, file.exclude, (items) => items.map(parseTarget));
   const { udp, tcp, respond } = file;
 
   return {
@@ -145,8 +147,8 @@ export function settingsFrom(flags: DaemonFlags, env: NodeJS.ProcessEnv, file: C
     discovery: {
       interfaces: list('interfaces', flags.interface, file.interfaces),
       address: choose('address', flags.address, file.address, (text) => parseOwnAddress(text) && text),
-      targets: list('targets', flags.target, file.targets, parseTarget),
-      exclude: list('exclude', flags.exclude, file.exclude, parseTarget),
+      targets: list('targets', flags.target, file.targets, (items) => checkSweepSize(items, exclude)),
+      exclude,
       intervalMs,
       graceMs: choose('grace', flags.grace, file.grace, parsePeriod) ?? Math.min(GRACE_INTERVALS * intervalMs, 2 ** 30),
       rate: flags.rate ?? choose('rate', undefined, file.rate?.toString(), parseRate),

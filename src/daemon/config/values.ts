@@ -2,6 +2,9 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http';
 import type { ServiceSpec } from '../../mdns/answer/registry.js';
 import { serviceSpec } from '../../mdns/service-spec.js';
+import { AddressSet } from '../../network/address-set.js';
+import { planScope } from '../../network/scope.js';
+import { parseTarget } from '../../network/targets.js';
 import { parseDuration } from '../../support/duration.js';
 import { LanscanError, messageOf } from '../../support/errors.js';
 import { LOG_LEVELS } from '../../support/event-stream.js';
@@ -35,6 +38,13 @@ export function parsePeriod(text: string): number {
 export function parseRate(text: string): number {
   if (!/^\d+(\.\d+)?$/.test(text)) refuse(`"${text}" is not a rate`, 'Give probes a second, or 0 for no limit.');
   return new Pacer(Number(text)).share.rate;
+}
+
+/** Refuses more addresses than a sweep takes. Names are looked up only when the daemon runs. */
+export function checkSweepSize(targets: string[], exclude: string[] = []): void {
+  const setOf = (texts: string[]): AddressSet =>
+    new AddressSet(texts.map(parseTarget).filter((each) => 'first' in each));
+  if (setOf(targets).size > 0) planScope([], {}, setOf(targets), setOf(exclude));
 }
 
 export function specOf({ txt = {}, host_addresses: hostAddresses, ...service }: Config['advertise'][0]): ServiceSpec {
