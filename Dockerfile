@@ -5,6 +5,7 @@ FROM ${BASE} AS build
 WORKDIR /opt/lanscan
 COPY package.json package-lock.json ./
 RUN npm ci --ignore-scripts --no-audit --no-fund
+COPY bin bin
 COPY scripts scripts
 COPY src src
 # All but koffi is bundled.
