@@ -1,19 +1,23 @@
+// V8's flags concern the whole process, so the command sets them and the library does not.
+
 /** Changing a flag voids the cached code of Node's own modules, so quick commands are left to finish first. */
 const AFTER_MS = 1000;
+const SMALL_HEAP = ['--optimize-for-size', '--heap-growing-percent=10', '--semi-space-growth-factor=1'];
 
-/** Left alone, V8 lets garbage reach six times the live heap before it collects, which a Raspberry Pi feels. */
-export async function keepHeapSmall(): Promise<void> {
-  const { setFlagsFromString } = await import('node:v8');
-  setFlagsFromString('--heap-growing-percent=20');
-  setFlagsFromString('--semi-space-growth-factor=1');
+/** Where memory is plentiful, V8 lets garbage reach several times the live heap, and a noisy network makes it without end. */
+export function keepHeapSmallLater(): void {
+  setTimeout(() => setFlags(SMALL_HEAP), AFTER_MS).unref();
 }
 
 /** A daemon mostly waits, so V8's optimising compiler would cost it memory and save it little time. */
-export async function keepDaemonSmall(): Promise<void> {
-  await keepHeapSmall();
-  (await import('node:v8')).setFlagsFromString('--no-opt');
+export function keepDaemonSmall(): Promise<void> {
+  return setFlags([...SMALL_HEAP, '--no-opt']);
 }
 
-export function keepHeapSmallLater(): void {
-  setTimeout(keepHeapSmall, AFTER_MS).unref();
+async function setFlags(flags: string[]): Promise<void> {
+  const { setFlagsFromString } = await import('node:v8');
+  const apply = (): void => flags.forEach((flag) => void setFlagsFromString(flag));
+  apply();
+  // Starting a thread resets the growth factor.
+  process.on('worker', (worker) => worker.once('online', apply));
 }

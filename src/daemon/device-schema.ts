@@ -67,12 +67,3 @@ const DEVICE = v.looseObject({
 export function isDevice(value: unknown): value is Device {
   return v.is(DEVICE, value);
 }
-
-export function parseJson(text: string): Record<string, unknown> | undefined {
-  try {
-    const value: unknown = JSON.parse(text);
-    return typeof value === 'object' && value !== null ? (value as Record<string, unknown>) : undefined;
-  } catch {
-    return undefined;
-  }
-}

@@ -1,4 +1,4 @@
-import { type ProgressEvent, type StartEvent, type WarningEvent, warning } from '../events.js';
+import type { ProgressEvent, StartEvent, WarningEvent } from '../events.js';
 import type { Device, DeviceEvent, Evidence } from '../inventory/device.js';
 import { Inventory, type InventorySettings } from '../inventory/inventory.js';
 import { type Engine, withEngine } from '../mdns/engine.js';
@@ -6,13 +6,14 @@ import type { ServiceEvent } from '../mdns/query/service-tracker.js';
 import { blockedWarnings, engineWarnings } from '../mdns/search.js';
 import { vendorOf } from '../names/vendors.js';
 import { watchLinks } from '../network/link-watch.js';
-import { requireSegments, resolveScope, type Scope } from '../network/scope.js';
+import { MovingScope } from '../network/moving-scope.js';
+import { requireSegments, type Scope } from '../network/scope.js';
 import { loadPlatform } from '../platform/index.js';
 import { COMMON_TCP_PORTS, TcpCheck } from '../probe/tcp-check.js';
 import { Alarm, now, sleep } from '../support/clock.js';
 import { type Emit, eventStream } from '../support/event-stream.js';
 import { onceEach } from '../sweep/hosts.js';
-import { type DiscoverOptions, NO_SCOPE, narrowed, nothingFound, type Plan, planOf, sizeOf } from './plan.js';
+import { type DiscoverOptions, narrowed, nothingFound, type Plan, planOf, sizeOf } from './plan.js';
 import { openPort, Round } from './round.js';
 import { Sources } from './sources.js';
 
@@ -47,6 +48,7 @@ export interface Keeping extends Pick<InventorySettings, 'aliasOf' | 'ignores' |
 /** One run of `discover`, with the handles that the UI and the daemon need. */
 export class Discovery {
   readonly inventory: Inventory;
+  readonly #scopes: MovingScope;
   readonly #isNewWarning = onceEach();
   readonly #gathering = new Alarm(() => this.#flush());
   #gateways = new Set<string | undefined>();
@@ -60,6 +62,7 @@ export class Discovery {
     private readonly options: DiscoverOptions,
     private readonly keeping: Keeping = { listsUnconfirmed: true },
   ) {
+    this.#scopes = new MovingScope(options);
     const isGateway = (address: string): boolean => this.#gateways.has(address);
     this.inventory = new Inventory({ ...keeping, graceMs: options.graceMs, vendorOf, isGateway, wallTime: Date.now });
     const devices = keeping.devices ?? [];
@@ -88,7 +91,7 @@ export class Discovery {
       this.#emit = emit;
       signal.addEventListener('abort', () => this.#waking.abort());
       const plan = planOf(options);
-      const scope = await resolveScope(options).catch((error) => this.#withoutNetwork(error));
+      const scope = await (this.keeping.waitsForLinks ? this.#scopes.next() : this.#scopes.first());
       emit({ event: 'start', interfaces: scope.interfaces.map(({ name }) => name) });
       for (const event of scope.warnings) this.#pass(event);
       const hasIpv6 = !scope.explicit && scope.interfaces.some(({ ipv6 }) => ipv6.length > 0);
@@ -116,12 +119,6 @@ export class Discovery {
         }
       });
     });
-  }
-
-  async #withoutNetwork(error: unknown): Promise<Scope> {
-    if (!this.keeping.waitsForLinks || (error as { code?: string }).code !== 'bad-interface') throw error;
-    const absent = warning('interface-missing', (error as Error).message, 'It is used as soon as it comes up.');
-    return { ...NO_SCOPE, warnings: [absent] };
   }
 
   #openSources(engine: Engine, scope: Scope): Promise<Sources> {
@@ -188,8 +185,8 @@ export class Discovery {
 
       [known, trustedSince, fullAt] = [round.found, startedAt, isFull ? startedAt : fullAt];
       await this.#pause(plan.intervalMs, (strangers) => roundOf(narrowed(scope, strangers), false), signal);
-      // An interface or a name that has gone for now is no reason to stop watching.
-      scope = await resolveScope(options).catch(() => NO_SCOPE);
+      scope = await this.#scopes.next();
+      for (const event of scope.warnings) this.#pass(event);
     }
   }
 

@@ -35,15 +35,6 @@ export interface Plan {
   intervalMs: number;
 }
 
-export const NO_SCOPE: Scope = {
-  interfaces: [],
-  segments: [],
-  explicit: false,
-  warnings: [],
-  admits: () => true,
-  ownAddresses: [],
-};
-
 export function planOf({ udp, tcp, rate, intervalMs, graceMs }: DiscoverOptions): Plan {
   if (graceMs !== undefined) checkDuration(graceMs, 'The grace period');
   return {

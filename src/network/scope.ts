@@ -44,10 +44,17 @@ const NOT_HOSTS = new AddressSet([subnetOf(0, 8), subnetOf(toIpv4('224.0.0.0'), 
 const KIND_NAMES = { lan: 'LAN', loopback: 'loopback', vpn: 'VPN', mobile: 'mobile', container: 'container' };
 
 export async function resolveScope(options: ScopeOptions): Promise<Scope> {
+  const all = await listInterfaces(options);
+  const { targets, excluded } = await resolveAddresses(options);
+  return planScope(all, options, targets, excluded);
+}
+
+export async function resolveAddresses(
+  options: ScopeOptions,
+): Promise<{ targets?: AddressSet; excluded?: AddressSet }> {
   const resolve = async (texts: string[] | undefined): Promise<AddressSet | undefined> =>
     texts?.length ? (await import('./targets.js')).resolveTargets(texts, options) : undefined;
-  const all = await listInterfaces(options);
-  return planScope(all, options, await resolve(options.targets), await resolve(options.exclude));
+  return { targets: await resolve(options.targets), excluded: await resolve(options.exclude) };
 }
 
 export function planScope(
@@ -74,12 +81,16 @@ export function planScope(
     segments,
     explicit: targets !== undefined,
     warnings,
-    admits(text: string): boolean {
-      const address = parseIpv4(text);
-      if (address === undefined) return !targets;
-      return !excluded.has(address) && (targets?.has(address) ?? true);
-    },
+    admits: admission(targets, excluded),
     ownAddresses: linksOf(all),
+  };
+}
+
+export function admission(targets: AddressSet | undefined, excluded: AddressSet | undefined): Scope['admits'] {
+  return (text) => {
+    const address = parseIpv4(text);
+    if (address === undefined) return !targets;
+    return !excluded?.has(address) && (targets?.has(address) ?? true);
   };
 }
 

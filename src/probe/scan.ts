@@ -1,15 +1,9 @@
 import { type ProgressEvent, type StartEvent, type WarningEvent, warning } from '../events.js';
 import { AddressSet } from '../network/address-set.js';
 import { formatIpv4, toIpv4 } from '../network/ipv4.js';
+import { MovingScope } from '../network/moving-scope.js';
 import { formatPorts, type Ports, parsePorts } from '../network/ports.js';
-import {
-  describeSegment,
-  requireSegments,
-  resolveScope,
-  type Scope,
-  type ScopeOptions,
-  type Segment,
-} from '../network/scope.js';
+import { describeSegment, requireSegments, type Scope, type ScopeOptions, type Segment } from '../network/scope.js';
 import { now, sleep } from '../support/clock.js';
 import { checkDuration } from '../support/duration.js';
 import { type Emit, eventStream, type RunOptions } from '../support/event-stream.js';
@@ -56,12 +50,13 @@ export function scan(options: ScanOptions = {}): AsyncIterable<ScanEvent> {
   return eventStream(options, async (emit, signal) => {
     const settings = probeSettings(options);
     const intervalMs = checkDuration(options.intervalMs ?? DEFAULT_WATCH_INTERVAL_MS, 'The interval');
-    let scope = await resolveScope(options);
+    const scopes = new MovingScope(options);
+    const scope = await scopes.first();
     emit({ event: 'start', interfaces: scope.interfaces.map(({ name }) => name) });
-    scope.warnings.forEach(emit);
+    const scanner = new Scanner(options, settings, emit, signal);
+    scanner.warnOf(scope);
     requireSegments(scope);
 
-    const scanner = new Scanner(options, settings, emit, signal);
     const tried = await scanner.scanOnce(scope);
     if (!scanner.foundAny && !signal.aborted) {
       const message = `Nothing answered on UDP ${formatPorts(settings.ports)}. Tried ${tried.join('; ') || 'nothing'}`;
@@ -69,8 +64,9 @@ export function scan(options: ScanOptions = {}): AsyncIterable<ScanEvent> {
     }
     while (options.watch && !signal.aborted) {
       await sleep(intervalMs, signal);
-      scope = await resolveScope(options).catch(() => ({ ...scope, segments: [] }));
-      await scanner.scanOnce(scope);
+      const next = await scopes.next();
+      scanner.warnOf(next);
+      await scanner.scanOnce(next);
     }
   });
 }
@@ -105,6 +101,10 @@ class Scanner {
     private readonly emit: Emit<ScanEvent>,
     private readonly signal: AbortSignal,
   ) {}
+
+  warnOf({ warnings }: Scope): void {
+    for (const event of warnings) this.#pass(event);
+  }
 
   /** Returns what was tried, in words. */
   async scanOnce(scope: Scope): Promise<string[]> {

@@ -1,5 +1,6 @@
 import { type ProgressEvent, type StartEvent, type WarningEvent, warning } from '../events.js';
-import { describeSegment, requireSegments, resolveScope, type Scope, type ScopeOptions } from '../network/scope.js';
+import { MovingScope } from '../network/moving-scope.js';
+import { describeSegment, requireSegments, type Scope, type ScopeOptions } from '../network/scope.js';
 import { now, sleep } from '../support/clock.js';
 import { checkDuration } from '../support/duration.js';
 import { LanscanError } from '../support/errors.js';
@@ -35,14 +36,15 @@ export function hosts(options: HostsOptions = {}): AsyncIterable<HostsEvent> {
     }
     const intervalMs = checkDuration(options.intervalMs ?? DEFAULT_WATCH_INTERVAL_MS, 'The interval');
     const pacer = new Pacer(options.rate);
-    let scope = await resolveScope(options);
+    const scopes = new MovingScope(options);
+    let scope = await scopes.first();
     emit({ event: 'start', interfaces: scope.interfaces.map(({ name }) => name) });
-    scope.warnings.forEach(emit);
+    const isNewWarning = onceEach();
+    scope.warnings.filter(isNewWarning).forEach(emit);
     const ipv6 = !scope.explicit && (method === 'auto' || method === 'icmp');
     if (!(ipv6 && scope.interfaces.some((each) => each.ipv6.length > 0))) requireSegments(scope);
 
     const table = new HostTable();
-    const isNewWarning = onceEach();
     let foundOthers = false;
     const listener: SweepListener = {
       onSighting(sighting) {
@@ -62,8 +64,8 @@ export function hosts(options: HostsOptions = {}): AsyncIterable<HostsEvent> {
       table.handleSweepEnd(startedAt, now()).forEach(emit);
       trustedSince = startedAt;
       await sleep(intervalMs, signal);
-      // An interface or a name that has gone for now is no reason to stop watching.
-      scope = await resolveScope(options).catch(() => ({ ...scope, segments: [], interfaces: [] }));
+      scope = await scopes.next();
+      scope.warnings.forEach(listener.onEvent);
     }
   });
 }

@@ -27,6 +27,7 @@ function parseLine(line: string): JsonLine[] {
 
 /** A running command whose output can be awaited. */
 export class Command {
+  static onEnd: (command: Command) => unknown = () => {};
   readonly events: JsonLine[] = [];
   readonly exited: Promise<Result>;
   readonly #child: ChildProcessWithoutNullStreams;
@@ -52,6 +53,7 @@ export class Command {
         clearTimeout(timer);
         this.events.push(...parseLine(this.#unfinishedLine));
         this.#ended = true;
+        Command.onEnd(this);
         this.#notify();
         const { stdout, stderr, events } = this;
         resolve({ code, signal, stdout, stderr, events, elapsedMs: performance.now() - startedAt });

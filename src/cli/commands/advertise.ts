@@ -34,7 +34,6 @@ export function defineAdvertise(program: Command): void {
           import('../../network/ports.js'),
           import('../txt-flags.js'),
         ]);
-        (await import('../small-heap.js')).keepHeapSmall();
         const events = advertise({
           ...commonOptions(flags, context),
           type: flags.type,

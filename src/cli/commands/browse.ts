@@ -21,7 +21,6 @@ export function defineBrowse(program: Command): void {
     .option('--first', 'stop at the first service, and fail if there is none in time (default: 5s)')
     .action((types: string[], flags: BrowseFlags) =>
       runSearch('browse', flags, async (context) => {
-        if (flags.watch) (await import('../small-heap.js')).keepHeapSmall();
         const { browse } = await import('../../mdns/browse.js');
         const { name, first, types: typesOnly } = flags;
         const events = browse({ ...mdnsSearchOptions(flags, context), types, typesOnly, name, first });

@@ -18,7 +18,6 @@ export function defineResolve(program: Command): void {
     .option('--type <type>', 'the type of the service that is named')
     .action((name: string, flags: ResolveFlags) =>
       runSearch('resolve', flags, async (context) => {
-        if (flags.watch) (await import('../small-heap.js')).keepHeapSmall();
         const { resolve } = await import('../../mdns/resolve.js');
         return { events: resolve({ ...mdnsSearchOptions(flags, context), name, type: flags.type }), report: report() };
       }),

@@ -1,8 +1,9 @@
 import { warning } from '../../events.js';
 import { now, sleep } from '../../support/clock.js';
 import { LanscanError, messageOf, systemCode } from '../../support/errors.js';
+import { parseJson } from '../../support/json.js';
 import { linesOf } from '../../support/lines.js';
-import { isDevice, parseJson } from '../device-schema.js';
+import { isDevice } from '../device-schema.js';
 import { httpRequest } from '../http-request.js';
 import { Mirror } from './mirror.js';
 import type { Follow } from './remote.js';

@@ -4,9 +4,10 @@ import { type WarningEvent, warning } from '../../events.js';
 import type { Device } from '../../inventory/device.js';
 import { writeFileAtomically } from '../../support/atomic-file.js';
 import { LanscanError, messageOf, systemCode } from '../../support/errors.js';
+import { parseJson } from '../../support/json.js';
 import { plural } from '../../support/text.js';
 import { decodeText } from '../../support/text-file.js';
-import { isDevice, parseJson } from '../device-schema.js';
+import { isDevice } from '../device-schema.js';
 import type { Change } from './history.js';
 
 export const STATE_FORMAT = 1;
