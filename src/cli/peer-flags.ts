@@ -1,6 +1,8 @@
 // Flags that the commands between peers share.
 import { type Command, Option } from 'commander';
+import type { InterfaceOptions } from '../network/interfaces.js';
 import type { NearVersion } from '../peers/near/wire.js';
+import type { RunOptions } from '../support/event-stream.js';
 import { type CommonFlags, commonOptions, portFlag } from './flags.js';
 import type { JobContext } from './run.js';
 
@@ -12,6 +14,10 @@ export interface PeerFlags extends CommonFlags {
   near?: boolean;
   nearVersion?: string;
 }
+
+export type PeerOptions = InterfaceOptions &
+  RunOptions &
+  Pick<PeerFlags, 'name' | 'tag' | 'near' | 'token'> & { nearVersion?: NearVersion; port?: number };
 
 export function addNearVersionFlag(command: Command): Command {
   return command.addOption(
@@ -27,7 +33,7 @@ export function addNearFlags(command: Command): Command {
   );
 }
 
-export function peerOptions(flags: PeerFlags, context: JobContext) {
+export function peerOptions(flags: PeerFlags, context: JobContext): PeerOptions {
   const { name, tag, near, token = process.env.LANSCAN_TOKEN || undefined } = flags;
   const nearVersion = flags.nearVersion === undefined ? undefined : (Number(flags.nearVersion) as NearVersion);
   return { ...commonOptions(flags, context), name, tag, near, token, nearVersion, port: portFlag(flags.port) };

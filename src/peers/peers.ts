@@ -37,6 +37,10 @@ export type PeersEvent = StartEvent | PeerEvent | WarningEvent | { event: 'disco
 export function peers(options: PeersOptions = {}): AsyncIterable<PeersEvent> {
   return eventStream(options, async (emit, signal) => {
     const name = options.name === undefined ? undefined : ownName(options.name);
+    if (name === undefined && (options.tag !== undefined || options.discoverableTimeoutMs !== undefined)) {
+      const message = 'A tag and a time to be discoverable are for a peer that has a name';
+      throw new LanscanError('bad-usage', message, 'Add --name, or use --filter to look for a tag.');
+    }
     const [tag, admits] = [checkTag(options.tag), tagFilter(options.filter)];
     const pingIntervalMs = checkDuration(options.pingIntervalMs ?? DEFAULT_PING_INTERVAL_MS, 'The ping interval');
     const listingMs = name || options.watch ? undefined : Math.max(LEAST_LISTING_MS, pingIntervalMs + SPARE_MS);
@@ -53,13 +57,14 @@ export function peers(options: PeersOptions = {}): AsyncIterable<PeersEvent> {
       emit(event);
     };
     const settings = { ...options, pingIntervalMs, admits, ownId: presence ? presence.id : undefined };
-    const noteEnd = (event: 'discovering.ended' | 'discoverable.ended') => () =>
-      name && !signal.aborted && emit({ event });
+    const noteEnd = (event: 'discovering.ended' | 'discoverable.ended'): void => {
+      if (name && !signal.aborted) emit({ event });
+    };
     await Promise.all([
-      seekPeers({ ...settings, protocols: ['lanscan', 'near'] }, report, discovering).then(
+      seekPeers({ ...settings, protocols: ['lanscan', 'near'] }, report, discovering).then(() =>
         noteEnd('discovering.ended'),
       ),
-      presence && Promise.all([presence.ended, whenAborted(discoverable)]).then(noteEnd('discoverable.ended')),
+      presence && Promise.all([presence.ended, whenAborted(discoverable)]).then(() => noteEnd('discoverable.ended')),
     ]);
     const hint = 'A lanscan peer runs "receive", "chat" or "peers --name". A Near peer must be discoverable.';
     if (!foundAny && !options.signal?.aborted) emit(warning('nothing-found', 'No peer was found', hint));

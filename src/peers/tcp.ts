@@ -13,6 +13,8 @@ const CAUSES: Record<string, string> = {
   ECONNREFUSED: 'nothing listens there',
   EHOSTUNREACH: 'the host does not answer',
   ENETUNREACH: 'there is no route',
+  EINVAL: 'a link-local address needs its interface, as in fe80::1%eth0',
+  EAI_AGAIN: 'the name cannot be looked up',
   ENOTFOUND: 'the name is unknown',
 };
 
@@ -26,8 +28,9 @@ export interface Destination {
 export function parseDestination(text: string, usualPort: number | undefined): Destination | undefined {
   const [, bracketed, plain, port] = /^(?:\[(.+)\]|([\w-]+(?:\.[\w-]+)+|localhost)):(\d+)$/.exec(text) ?? [];
   if (port !== undefined) return { addresses: [bracketed ?? plain ?? ''], port: parsePort(port) };
-  if (!isIP(withoutZone(text))) return undefined;
-  if (usualPort !== undefined) return { addresses: [text], port: usualPort };
+  const address = text.replace(/^\[(.*)\]$/, '$1');
+  if (!isIP(withoutZone(address))) return undefined;
+  if (usualPort !== undefined) return { addresses: [address], port: usualPort };
   throw new LanscanError('bad-port', `The port on ${text} is not known`, 'Add it, as in 192.168.1.20:4000.');
 }
 
@@ -84,7 +87,8 @@ export async function listenTcp(
   const server = createServer(async (socket) => {
     socket.on('error', () => {});
     const address = socket.remoteAddress?.replace(/^::ffff:(?=[\d.]+$)/, '');
-    if (address && (await isAdmitted(address)) && server.listening && !socket.destroyed) onSocket(socket, address);
+    if (address && (await isAdmitted(address).catch(() => false)) && server.listening && !socket.destroyed)
+      onSocket(socket, address);
     else socket.destroy();
   });
   server.maxConnections = rules.maxConnections;

@@ -70,9 +70,11 @@ function peersReport(): Report<PeersEvent> {
     handle(event) {
       if (!('protocol' in event))
         return event.event.endsWith('.ended') ? formatLine(event.event.replace('.', ' has ')) : undefined;
-      const key = [event.address, ...(event.protocol === 'near' ? [] : [event.name, event.port])].join();
-      if (event.event === 'peer.lost') peers.delete(key);
-      else peers.set(key, event);
+      const keyAt = (address: string): string =>
+        [address, ...(event.protocol === 'near' ? [] : [event.name, event.port])].join();
+      // An update may bring a better address.
+      for (const address of event.addresses) peers.delete(keyAt(address));
+      if (event.event !== 'peer.lost') peers.set(keyAt(event.address), event);
       return formatLine(event.event.replace('peer.', ''), ...cells(event));
     },
     table: () => ({

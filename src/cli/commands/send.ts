@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import type { SendEvent } from '../../peers/transfer/send.js';
+import { LanscanError } from '../../support/errors.js';
 import { plural } from '../../support/text.js';
 import { addCommonFlags, addExamples } from '../flags.js';
 import { formatLine } from '../output/table.js';
@@ -26,6 +27,9 @@ export function defineSend(program: Command): void {
     .action((peer: string, files: string[], flags: SendFlags) =>
       runSearch('send', flags, async (context) => {
         const { send } = await import('../../peers/transfer/send.js');
+        if (flags.text === '-' && files.includes('-')) {
+          throw new LanscanError('bad-usage', 'Standard input cannot be both the text and a file', 'Give - only once.');
+        }
         const text =
           flags.text === '-' ? await (await import('../../support/text-file.js')).readTextFile('-') : flags.text;
         const isPiped = files.includes('-') || (files.length === 0 && text === undefined && !process.stdin.isTTY);

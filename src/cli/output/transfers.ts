@@ -7,7 +7,8 @@ import { truncate } from '../../support/width.js';
 const UNITS = ['kB', 'MB', 'GB', 'TB'];
 
 export function showSize(bytes: number): string {
-  const power = Math.min(UNITS.length, Math.floor(Math.log10(Math.max(1, bytes)) / 3));
+  // What would round to 1000.0 takes the next unit.
+  const power = Math.min(UNITS.length, Math.floor(Math.log10(Math.max(1, bytes / 0.99995)) / 3));
   return power === 0 ? plural(bytes, 'byte') : `${(bytes / 1000 ** power).toFixed(1)} ${UNITS[power - 1]}`;
 }
 

@@ -12,11 +12,15 @@ export type DatagramListener = (bytes: Buffer, sender: RemoteInfo, fromSelf: boo
 
 /** A UDP socket that broadcasts on the chosen links and hears only them, until the signal aborts. */
 export class Broadcaster {
+  readonly port: number;
+
   private constructor(
     private readonly socket: Socket,
     private links: NetworkInterface[],
     private readonly signal: AbortSignal,
-  ) {}
+  ) {
+    this.port = socket.address().port;
+  }
 
   /** A fixed port is shared with other programs. */
   static async open(
@@ -36,10 +40,6 @@ export class Broadcaster {
     });
     void watchLinks(options, links, ({ interfaces }) => (self.links = interfaces), signal).then(() => socket.close());
     return self;
-  }
-
-  get port(): number {
-    return this.socket.address().port;
   }
 
   /** To each subnet's own broadcast address: 255.255.255.255 would leave by the default route, which may be a VPN. */

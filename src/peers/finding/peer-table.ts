@@ -50,7 +50,7 @@ export class PeerTable {
     way: 'ping' | 'dns-sd',
     now: number,
   ): void {
-    const known = this.#entries.get(id);
+    const known = this.#entries.get(`lanscan ${id}`);
     const all = new Set([...(known?.peer.addresses ?? []), ...heardFrom]);
     const addresses = sortByAddress([...all].slice(-MAX_ADDRESSES), (address) => address);
     const [address] = addresses;
@@ -64,11 +64,17 @@ export class PeerTable {
       tag,
       ...(port > 0 && { role, port }),
     };
-    this.#put(id, { ...known, peer, pingPort: ping, heardAt: way === 'ping' ? now : known?.heardAt, visibleAt: now });
+    this.#put(`lanscan ${id}`, {
+      ...known,
+      peer,
+      pingPort: ping,
+      heardAt: way === 'ping' ? now : known?.heardAt,
+      visibleAt: now,
+    });
   }
 
   handleGoodbye(id: string): void {
-    this.#remove(id);
+    this.#remove(`lanscan ${id}`);
   }
 
   /** Returns whether the address is new. Near knows a peer by its address alone. */

@@ -38,14 +38,16 @@ export async function bePresent(
   const own = await Broadcaster.open(options, 0, answer, signal);
   const card = { ...self, id: randomUUID(), ping: own.port };
   const reply = Buffer.from(JSON.stringify(cardFields(card)));
-  const warn = (way: string) => (error: unknown) =>
-    emit(
-      warning(
-        'not-discoverable',
-        `This peer cannot be found by ${way}: ${messageOf(error)}`,
-        'Its address still works.',
-      ),
-    );
+  const warn =
+    (way: string): ((error: unknown) => void) =>
+    (error: unknown): void =>
+      emit(
+        warning(
+          'not-discoverable',
+          `This peer cannot be found by ${way}: ${messageOf(error)}`,
+          'Its address still works.',
+        ),
+      );
 
   await Broadcaster.open(options, PING_PORT, answer, signal).catch(warn('broadcast'));
   const spec = serviceSpec({

@@ -27,8 +27,9 @@ function encode(line: PlainLine, dialect: Dialect): string {
   return onTheWire(text, dialect);
 }
 
+/** Closing on unread input would reset the connection, and the peer could lose our last lines. */
 function hangUp(socket: Socket): void {
-  socket.end(() => socket.destroy());
+  socket.end();
   setTimeout(() => socket.destroy(), LINGER_MS).unref();
 }
 
@@ -36,7 +37,8 @@ export async function hostPlainly(dialect: Dialect, { options, emit, signal, onV
   const { name: group } = options;
   const room = new Room<Seat>(group);
   const sockets = new Set<Socket>();
-  const relay = (text: string, except?: Seat): Promise<void> => room.relay(({ socket }) => socket.write(text), except);
+  const relay = (text: string, except?: Seat): Promise<void> =>
+    room.relay(({ socket }) => socket.writable && socket.write(text), except);
 
   const serve = async (socket: Socket, address: string): Promise<void> => {
     let [reason, name] = ['left', undefined as string | undefined];

@@ -1,14 +1,14 @@
-import type { WarningEvent } from '../../events.js';
 import { whenAborted } from '../../support/clock.js';
 import { LanscanError } from '../../support/errors.js';
 import { TaskGroup } from '../../support/task-group.js';
+import { locatePeer } from '../finding/locate.js';
 import { bePresent } from '../finding/presence.js';
-import { locatePeer } from '../finding/seek.js';
 import { connectSecurely } from '../secure/client.js';
+import type { Caller } from '../secure/gate.js';
 import type { Link } from '../secure/link.js';
 import type { Message } from '../secure/messages.js';
 import { Pairings } from '../secure/pairings.js';
-import { type Caller, listenSecurely } from '../secure/server.js';
+import { listenSecurely } from '../secure/server.js';
 import { checkToken } from '../secure/token.js';
 import { type Member, Room } from './room.js';
 import { CHAT_PORT, type Setting } from './types.js';
@@ -82,21 +82,17 @@ export async function hostSecurely({ options, emit, signal, onVoice }: Setting):
     );
     callers.add(serving.finally(() => signal.removeEventListener('abort', end)));
   };
-  const listener = await listenSecurely(options, CHAT_PORT, onCaller, (event: WarningEvent) => emit(event));
-  try {
-    const { port, generatedToken: token } = listener;
-    const presence = await bePresent({ name: group, tag, role: 'chat', port }, options, emit, signal);
-    onVoice({
-      say: (kind, text) => relay({ type: 'say', kind, text, from: group }),
-      members: () => [...room.seats.keys()],
-      remove: (name) => room.remove(name),
-    });
-    emit({ event: 'ready', name: group, group, members: [], port, token });
-    await Promise.all([whenAborted(signal), presence.ended]);
-  } finally {
-    listener.close();
-    await callers.finish();
-  }
+  const listener = await listenSecurely(options, CHAT_PORT, onCaller, emit, signal);
+  const { port, generatedToken: token } = listener;
+  const presence = await bePresent({ name: group, tag, role: 'chat', port }, options, emit, signal);
+  onVoice({
+    say: (kind, text) => relay({ type: 'say', kind, text, from: group }),
+    members: () => [...room.seats.keys()],
+    remove: (name) => room.remove(name),
+  });
+  emit({ event: 'ready', name: group, group, members: [], port, token });
+  await Promise.all([whenAborted(signal), presence.ended]);
+  await callers.finish();
 }
 
 export async function joinSecurely(peer: string, { options, emit, signal, onVoice }: Setting): Promise<void> {

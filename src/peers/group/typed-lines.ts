@@ -18,9 +18,13 @@ export async function actOnLine(group: Group, line: string): Promise<Outcome> {
   if (word === 'who') return { remark: `Here: ${[group.name, ...group.members()].join(', ')}` };
   if (word === 'quit') return void group.leave();
   if (word === 'remove') return void group.remove(rest);
-  if (word !== 'command') return { remark: HELP };
+  if (word !== 'command') return { remark: HELP + invitation(group.token) };
   await group.command(rest);
   return { said: `[command] ${rest}` };
+}
+
+function invitation(token: string | undefined): string {
+  return token ? `. Others join with --token ${token}` : '';
 }
 
 const LEAVING: Record<string, string> = { left: 'has left', removed: 'was removed', 'too-slow': 'has fallen behind' };
@@ -40,7 +44,7 @@ export function describeEvent(event: GroupEvent): { from?: string; text: string 
     case 'ready': {
       const { group, name, members = [], port, token } = event;
       if (members.length > 0) return { text: `Joined ${group} as ${name}, with ${members.join(', ')}` };
-      return { text: `Hosting ${group} on port ${port}${token ? `. Others join with --token ${token}` : ''}` };
+      return { text: `Hosting ${group} on port ${port}${invitation(token)}` };
     }
     default:
       return undefined;

@@ -51,8 +51,12 @@ export async function receiveFromNear(
   };
 
   const jobs = new TaskGroup();
+  // A message can outlast its connection, so the listener's own limit is not enough.
+  let running = 0;
   const rules = { usualPort: NEAR_TRANSFER_PORT, onLinkOnly: true, maxConnections: MAX_CONNECTIONS };
   const listener = await listenTcp(options, rules, (socket, address) => {
+    if (running === MAX_CONNECTIONS) return void socket.destroy();
+    running += 1;
     const jobId = randomUUID();
     const cut = (): unknown => socket.destroy(new Error('it took too long'));
     const timer = setTimeout(cut, MESSAGE_WITHIN_MS);
@@ -63,6 +67,7 @@ export async function receiveFromNear(
     });
     jobs.add(
       taking.finally(() => {
+        running -= 1;
         clearTimeout(timer);
         signal.removeEventListener('abort', cut);
         socket.destroy();

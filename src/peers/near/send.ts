@@ -4,8 +4,8 @@ import { finished } from 'node:stream/promises';
 import { sleep } from '../../support/clock.js';
 import { LanscanError, systemCode } from '../../support/errors.js';
 import type { Emit } from '../../support/event-stream.js';
+import { locatePeer } from '../finding/locate.js';
 import { announceToNear } from '../finding/presence.js';
-import { locatePeer } from '../finding/seek.js';
 import { connectTo, unencrypted } from '../tcp.js';
 import { type Item, unreadable } from '../transfer/outbox.js';
 import type { SendEvent, SendOptions } from '../transfer/send.js';
@@ -36,7 +36,7 @@ export async function sendToNear(
 
   let total = 0;
   for (const item of items) {
-    const payload = await readWhole(item).catch(unreadable(item.source));
+    const payload = await readWhole(item, signal).catch(unreadable(item.source));
     const socket = await connectTo(destination, signal);
     socket.setTimeout(STALL_MS, () => socket.destroy(new Error('it has stalled')));
     await finished(socket.end(encodeNearMessage(payload)), { readable: false, signal })
@@ -54,10 +54,10 @@ export async function sendToNear(
   return total;
 }
 
-async function readWhole(item: Item): Promise<Buffer> {
+async function readWhole(item: Item, signal: AbortSignal): Promise<Buffer> {
   const chunks: Uint8Array[] = [];
   let size = 0;
-  for await (const chunk of item.read()) {
+  for await (const chunk of item.read(signal)) {
     size += chunk.length;
     if (size > MAX_NEAR_BYTES) break;
     chunks.push(chunk);

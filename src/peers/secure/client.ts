@@ -1,6 +1,7 @@
 import type { Socket } from 'node:net';
 import { connect, type TLSSocket } from 'node:tls';
 import { LanscanError, systemCode } from '../../support/errors.js';
+import { isSameName } from '../names.js';
 import { connectTo, type Destination } from '../tcp.js';
 import {
   decodeGreeting,
@@ -33,7 +34,6 @@ export interface Call {
 export interface Connection {
   link: Link;
   address: string;
-  peerId: string;
   pairingKey: Buffer;
 }
 
@@ -47,7 +47,7 @@ export async function connectSecurely(call: Call): Promise<Connection> {
   try {
     const greeting = await readGreeting(socket, peer);
     const secure = await shakeHands(socket, await keyFor(call, greeting), call);
-    return { link: new Link(secure, peer), address, peerId: greeting.id, pairingKey: pairingKey(secure) };
+    return { link: new Link(secure, peer), address, pairingKey: pairingKey(secure) };
   } catch (error) {
     socket.destroy();
     throw error;
@@ -80,7 +80,7 @@ async function keyFor(
   if (token !== undefined) return { psk: await stretchToken(token, salt), identity: TOKEN_IDENTITY };
   const file = await pairings.read();
   const pairing = file?.peers.find((each) => each.id === id);
-  if (file && pairing && (pairedAs ?? pairing.name).toLowerCase() === pairing.name.toLowerCase()) {
+  if (file && pairing && isSameName(pairedAs ?? pairing.name, pairing.name)) {
     return { psk: Buffer.from(pairing.key, 'hex'), identity: file.id };
   }
   const message = pairing ? `${peer} was paired as "${pairing.name}"` : `${peer} is not paired with this device`;

@@ -33,11 +33,14 @@ export class Link {
     public peer: string,
   ) {
     const parser = new FrameParser({
-      onMessage: (json) => this.#enqueue(parseMessage(json), json.length),
+      onMessage: (json) => {
+        const message = parseMessage(json);
+        if (message) this.#enqueue(message);
+      },
       onData: (bytes) => {
         const last = this.#queue.length > this.#taken ? this.#queue.at(-1) : undefined;
         if (last?.type === 'data') last.chunks.push(bytes);
-        this.#enqueue(last?.type === 'data' ? undefined : { type: 'data', chunks: [bytes] }, bytes.length);
+        this.#enqueue(last?.type === 'data' ? undefined : { type: 'data', chunks: [bytes] });
       },
     });
     socket.setNoDelay(true);
@@ -48,6 +51,10 @@ export class Link {
       } catch (error) {
         this.close(violation(this.peer, messageOf(error)));
       }
+      // A piece keeps its whole chunk alive, however small it is.
+      if (this.#failure || this.#taken === this.#queue.length) return;
+      this.#queuedBytes += chunk.length;
+      if (this.#queuedBytes > MAX_QUEUED_BYTES) socket.pause();
     });
     socket.on('error', (error) => this.#lose(systemCode(error) ?? error.message));
     socket.on('close', () => this.#lose('it was closed'));
@@ -110,7 +117,7 @@ export class Link {
     this.#fail(reason ?? new LanscanError('cancelled', `The connection to ${this.peer} is closed`));
   }
 
-  #enqueue(item: Incoming | undefined, bytes: number): void {
+  #enqueue(item: Incoming | undefined): void {
     if (this.#failure) return;
     if (item?.type === 'error') {
       const code = PEER_CODES.find((each) => each === item.code) ?? 'peer-failed';
@@ -118,8 +125,7 @@ export class Link {
       return;
     }
     if (item) this.#queue.push(item);
-    this.#queuedBytes += bytes + PIECE_OVERHEAD;
-    if (this.#queuedBytes > MAX_QUEUED_BYTES) this.socket.pause();
+    this.#queuedBytes += PIECE_OVERHEAD;
     this.#wake?.();
   }
 

@@ -4,10 +4,11 @@ import { parseJson } from '../../support/json.js';
 import { DEVICE_ID } from './pairings.js';
 
 export const MAX_ITEMS = 1_000_000;
+export const MAX_TITLES = 5;
 export const MAX_CHAT_LENGTH = 16_384;
 const MAX_DEPTH = 64;
 
-const text = (most: number) => v.pipe(v.string(), v.maxLength(most));
+const text = (most: number): v.GenericSchema<string> => v.pipe(v.string(), v.maxLength(most));
 const name = v.pipe(text(80), v.minLength(1));
 const size = v.pipe(v.number(), v.safeInteger(), v.minValue(0));
 const kind = v.picklist(['message', 'command']);
@@ -23,9 +24,10 @@ const SHAPES = {
     items: v.pipe(size, v.maxValue(MAX_ITEMS)),
     /** Left out when standard input is among the items. */
     bytes: v.optional(size),
-    titles: v.pipe(v.array(text(300)), v.maxLength(5)),
+    titles: v.pipe(v.array(text(300)), v.maxLength(MAX_TITLES)),
   },
-  accept: { name, pairs: v.boolean() },
+  /** With an id if the receiver has stored the pairing. The greeting has one too, but anyone could change that. */
+  accept: { name, id: v.optional(DEVICE_ID) },
   item: {
     kind: v.picklist(['text', 'file', 'folder']),
     path: v.pipe(v.array(text(1000)), v.maxLength(MAX_DEPTH)),

@@ -1,13 +1,15 @@
 import { randomBytes } from 'node:crypto';
-import { mkdir, readFile, rmdir, stat } from 'node:fs/promises';
+import { mkdir, readFile, rm, rmdir, stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import * as v from 'valibot';
+import { type WarningEvent, warning } from '../../events.js';
 import { writeFileAtomically } from '../../support/atomic-file.js';
 import { sleep } from '../../support/clock.js';
 import { LanscanError, messageOf, systemCode } from '../../support/errors.js';
 import { userFolder } from '../../support/folders.js';
 import { parseJson } from '../../support/json.js';
 import { decodeText } from '../../support/text-file.js';
+import { isSameName } from '../names.js';
 
 const FORMAT = 1;
 /** Whoever holds a token can pair under ever new ids. The oldest pairing makes room. */
@@ -104,7 +106,7 @@ async function takeLock(path: string): Promise<void> {
     } catch (error) {
       if (systemCode(error) !== 'EEXIST') throw error;
       const held = await stat(path).catch(() => undefined);
-      if (held && Math.abs(Date.now() - held.mtimeMs) > STALE_LOCK_MS) await rmdir(path);
+      if (held && Math.abs(Date.now() - held.mtimeMs) > STALE_LOCK_MS) await rm(path, { recursive: true, force: true });
       else await sleep(10);
     }
   }
@@ -116,8 +118,7 @@ export async function pairedPeers(options: PairingOptions = {}): Promise<PairedP
 
 /** Forgets every pairing with this name or id, and returns them. They need the token again. */
 export async function forgetPeer(nameOrId: string, options: PairingOptions = {}): Promise<PairedPeer[]> {
-  const isMeant = ({ id, name }: PairedPeer): boolean =>
-    id === nameOrId || name.toLowerCase() === nameOrId.toLowerCase();
+  const isMeant = ({ id, name }: PairedPeer): boolean => id === nameOrId || isSameName(name, nameOrId);
   const meant = (await pairedPeers(options)).filter(isMeant);
   if (meant.length === 0) {
     throw new LanscanError(
@@ -128,4 +129,9 @@ export async function forgetPeer(nameOrId: string, options: PairingOptions = {})
   }
   await new Pairings(options).forget(meant.map(({ id }) => id));
   return meant;
+}
+
+export function pairingWarning(error: unknown): WarningEvent {
+  if (!(error instanceof LanscanError)) throw error;
+  return warning('pairing-unavailable', `Peers are not remembered. ${error.message}`, error.hint);
 }

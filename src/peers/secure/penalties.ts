@@ -5,18 +5,18 @@ const MAX_ADDRESSES = 1024;
 /** A guesser can change its address, so this many failures slow everyone. */
 const FAILURES_FOR_ALL = 20;
 
-interface Record {
+interface Tally {
   failures: number;
   lastAt: number;
 }
 
 /** Makes each wrong token cost twice the wait of the one before. */
 export class Penalties {
-  readonly #byAddress = new Map<string, Record>();
-  #all: Record | undefined;
+  readonly #byAddress = new Map<string, Tally>();
+  #all: Tally | undefined;
 
   handleFailure(address: string, now: number): void {
-    const next = (record?: Record): Record => ({
+    const next = (record?: Tally): Tally => ({
       failures: record && now - record.lastAt < FORGIVEN_AFTER_MS ? record.failures + 1 : 1,
       lastAt: now,
     });

@@ -1,20 +1,13 @@
 import { randomBytes } from 'node:crypto';
-import { setMaxListeners } from 'node:events';
-import type { Socket } from 'node:net';
-import { createServer, type TLSSocket } from 'node:tls';
-import { type WarningEvent, warning } from '../../events.js';
-import { now, sleep } from '../../support/clock.js';
-import { LanscanError } from '../../support/errors.js';
+import type { WarningEvent } from '../../events.js';
+import { whenAborted } from '../../support/clock.js';
 import { type Listener, type ListenOptions, listenTcp } from '../tcp.js';
-import { encodeGreeting, HANDSHAKE_MS, pairingKey, SALT_BYTES, TLS_SETTINGS, TOKEN_IDENTITY } from './handshake.js';
-import { Link } from './link.js';
-import { type Pairing, type PairingOptions, Pairings } from './pairings.js';
-import { Penalties } from './penalties.js';
+import { type Caller, Gate } from './gate.js';
+import { encodeGreeting, SALT_BYTES } from './handshake.js';
+import { type PairingOptions, Pairings, pairingWarning } from './pairings.js';
 import { checkToken, generateToken, stretchToken } from './token.js';
 
 const MAX_CONNECTIONS = 256;
-/** So that one host cannot take every place by connecting and saying nothing. */
-const MAX_HANDSHAKES_PER_ADDRESS = 64;
 const NO_ID = '0'.repeat(32);
 
 export interface SecureOptions extends ListenOptions, PairingOptions {
@@ -22,27 +15,22 @@ export interface SecureOptions extends ListenOptions, PairingOptions {
   token?: string;
 }
 
-/** A peer that has proved that it holds the token or a pairing. */
-export interface Caller {
-  link: Link;
-  address: string;
-  pairing?: Pairing;
-  /** What both ends would store, to pair. */
-  pairingKey: Buffer;
-}
-
-export interface SecureListener extends Listener {
+export interface SecureListener extends Omit<Listener, 'close'> {
   /** If none was given. */
   generatedToken?: string;
   /** Undefined where pairings cannot be kept. */
   pairings?: Pairings;
+  /** Under which peers remember this device. */
+  id?: string;
 }
 
+/** Nobody gets in once the signal has aborted. */
 export async function listenSecurely(
   options: SecureOptions,
   usualPort: number,
   onCaller: (caller: Caller) => void,
   onWarning: (event: WarningEvent) => void,
+  signal: AbortSignal,
 ): Promise<SecureListener> {
   const token = options.token === undefined ? generateToken() : checkToken(options.token);
   const salt = randomBytes(SALT_BYTES);
@@ -60,85 +48,15 @@ export async function listenSecurely(
   });
   const rules = { usualPort, mayMove: true, maxConnections: MAX_CONNECTIONS };
   const listener = await listenTcp(options, rules, (socket, address) => void gate.admit(socket, address));
+  void whenAborted(signal).then(() => {
+    listener.close();
+    gate.close();
+  });
   return {
-    ...listener,
+    port: listener.port,
+    interfaces: listener.interfaces,
+    id,
     generatedToken: options.token === undefined ? token : undefined,
     pairings: id === undefined ? undefined : pairings,
-    close() {
-      listener.close();
-      gate.close();
-    },
   };
-}
-
-export function pairingWarning(error: unknown): WarningEvent {
-  if (!(error instanceof LanscanError)) throw error;
-  return warning('pairing-unavailable', `Peers are not remembered. ${error.message}`, error.hint);
-}
-
-interface GateSettings {
-  tokenKey: Buffer;
-  greeting: Buffer;
-  pairings: Pairings;
-  onCaller(caller: Caller): void;
-  onWarning(event: WarningEvent): void;
-}
-
-/** Takes connections through the handshake. */
-class Gate {
-  readonly #penalties = new Penalties();
-  /** Each with its address. */
-  readonly #waiting = new Map<Socket, string>();
-  readonly #closing = new AbortController();
-
-  constructor(private readonly settings: GateSettings) {
-    setMaxListeners(0, this.#closing.signal);
-  }
-
-  async admit(socket: Socket, address: string): Promise<void> {
-    if ([...this.#waiting.values()].filter((each) => each === address).length >= MAX_HANDSHAKES_PER_ADDRESS) {
-      socket.destroy();
-      return;
-    }
-    this.#waiting.set(socket, address);
-    socket.once('close', () => this.#waiting.delete(socket));
-    await sleep(this.#penalties.allowedAt(address) - now(), this.#closing.signal);
-    // Read for each caller, so that a peer that has been forgotten is shut out at once.
-    const known = (await this.settings.pairings.read().catch(() => undefined))?.peers ?? [];
-    if (!socket.destroyed) socket.write(this.settings.greeting, () => this.#shakeHands(socket, address, known));
-  }
-
-  close(): void {
-    this.#closing.abort();
-    for (const socket of this.#waiting.keys()) socket.destroy();
-  }
-
-  #shakeHands(socket: Socket, address: string, known: Pairing[]): void {
-    if (socket.destroyed) return;
-    const { tokenKey, onCaller, onWarning } = this.settings;
-    let pairing: Pairing | undefined;
-    let hasTriedKey = false;
-    const pskCallback = (_: TLSSocket, identity: string): Buffer | null => {
-      // A guess that was started beside others, to dodge the wait, is not even tested.
-      if (now() < this.#penalties.allowedAt(address)) {
-        socket.destroy();
-        return null;
-      }
-      hasTriedKey = true;
-      pairing = known.find(({ id }) => id === identity);
-      return identity === TOKEN_IDENTITY ? tokenKey : pairing ? Buffer.from(pairing.key, 'hex') : null;
-    };
-    // With no certificate only a key can succeed, and with a server for each connection no ticket can be replayed.
-    const server = createServer({ ...TLS_SETTINGS, handshakeTimeout: HANDSHAKE_MS, pskCallback }, (secure) => {
-      this.#waiting.delete(socket);
-      onCaller({ link: new Link(secure, address), address, pairing, pairingKey: pairingKey(secure) });
-    });
-    server.on('tlsClientError', (_, secure) => {
-      secure.destroy();
-      if (!hasTriedKey) return;
-      this.#penalties.handleFailure(address, now());
-      onWarning(warning('wrong-token', `${address} has tried a wrong token, or a pairing that is not known`));
-    });
-    server.emit('connection', socket);
-  }
 }

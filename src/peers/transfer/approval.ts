@@ -1,6 +1,8 @@
+import { type WarningEvent, warning } from '../../events.js';
 import { whenAborted } from '../../support/clock.js';
 import { checkDuration } from '../../support/duration.js';
-import { LanscanError } from '../../support/errors.js';
+import { LanscanError, messageOf } from '../../support/errors.js';
+import type { Emit } from '../../support/event-stream.js';
 
 const DEFAULT_ANSWER_MS = 60_000;
 
@@ -29,7 +31,10 @@ export class Approval {
   readonly #timeoutMs: number;
   #isAsking = false;
 
-  constructor(private readonly options: ApprovalOptions) {
+  constructor(
+    private readonly options: ApprovalOptions,
+    private readonly emit: Emit<WarningEvent>,
+  ) {
     this.#timeoutMs = checkDuration(options.acceptTimeoutMs ?? DEFAULT_ANSWER_MS, 'The time to accept');
     if (options.accept !== true && typeof options.accept !== 'function') {
       throw new LanscanError(
@@ -52,8 +57,13 @@ export class Approval {
       this.#timeoutMs,
     );
     const signal = AbortSignal.any([ended, asking.signal]);
+    const decide = async (): Promise<boolean> => accept(request, signal);
+    const complain = (error: unknown): void => {
+      if (!signal.aborted)
+        this.emit(warning('accept-failed', `"accept" has thrown, which counts as no: ${messageOf(error)}`));
+    };
     try {
-      const isAccepted = await Promise.race([accept(request, signal), whenAborted(signal)]);
+      const isAccepted = await Promise.race([decide().catch(complain), whenAborted(signal)]);
       signal.throwIfAborted();
       if (!isAccepted) throw new LanscanError('denied', 'The request was denied');
     } finally {

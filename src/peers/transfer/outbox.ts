@@ -1,13 +1,13 @@
-import { createReadStream, type Stats } from 'node:fs';
-import { lstat, readdir, stat } from 'node:fs/promises';
+import { constants, type Stats } from 'node:fs';
+import { access, lstat, readdir, stat } from 'node:fs/promises';
 import { basename, join, resolve } from 'node:path';
 import { type WarningEvent, warning } from '../../events.js';
 import { LanscanError, systemCode } from '../../support/errors.js';
 import { plural } from '../../support/text.js';
-import { MAX_DATA_BYTES } from '../secure/frames.js';
 import { MAX_ITEMS } from '../secure/messages.js';
 import { MAX_TEXT_BYTES } from './events.js';
 import { nameFault } from './file-names.js';
+import { readFileInBlocks, readPipe, untilAborted } from './sources.js';
 
 const CAUSES: Record<string, string> = { ENOENT: 'there is no such file', EACCES: 'permission is denied' };
 
@@ -27,7 +27,8 @@ export interface Item {
   executable?: boolean;
   /** For messages. */
   source: string;
-  read(): AsyncIterable<Uint8Array> | Uint8Array[];
+  /** Throws once the signal aborts, even if the source has stalled. */
+  read(signal: AbortSignal): AsyncIterable<Uint8Array> | Uint8Array[];
 }
 
 /** Lists all that is to be sent, so that a mistake shows before anything is. */
@@ -45,14 +46,16 @@ export async function listItems({
     if (items.length >= MAX_ITEMS)
       throw new LanscanError('bad-file', `There are over ${MAX_ITEMS} files`, 'Send an archive.');
     if (!stats.isDirectory()) {
-      const read = (): AsyncIterable<Buffer> => createReadStream(source, { highWaterMark: MAX_DATA_BYTES });
+      await access(source, constants.R_OK).catch(unreadable(source));
+      const read: Item['read'] = (signal) =>
+        untilAborted(stats.isFIFO() ? readPipe(source, signal) : readFileInBlocks(source), signal);
       // A pipe that was named has no size.
       items.push({
         kind: 'file',
         path,
         source,
         size: stats.isFile() ? stats.size : undefined,
-        executable: (stats.mode & 0o100) > 0,
+        executable: stats.isFile() && (stats.mode & 0o100) > 0,
         read,
       });
       return;
@@ -67,7 +70,12 @@ export async function listItems({
   for (const file of files) await add(file, [basename(resolve(file))], await stat(file).catch(unreadable(file)));
   if (stream) {
     checkName(stream.name, stream.name);
-    items.push({ kind: 'file', path: [stream.name], source: stream.name, read: () => stream.bytes });
+    items.push({
+      kind: 'file',
+      path: [stream.name],
+      source: stream.name,
+      read: (signal) => untilAborted(stream.bytes, signal),
+    });
   }
 
   if (items.length === 0)

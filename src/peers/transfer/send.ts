@@ -1,19 +1,18 @@
-import { createHash, randomUUID } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import type { StartEvent, WarningEvent } from '../../events.js';
 import { chooseInterfaces, type InterfaceOptions, listInterfaces } from '../../network/interfaces.js';
 import { LanscanError } from '../../support/errors.js';
 import { type Emit, eventStream, type RunOptions } from '../../support/event-stream.js';
 import { checkTag, ownName } from '../finding/card.js';
-import { locatePeer } from '../finding/seek.js';
+import { locatePeer } from '../finding/locate.js';
 import type { NearVersion } from '../near/wire.js';
 import { connectSecurely } from '../secure/client.js';
-import { MAX_DATA_BYTES } from '../secure/frames.js';
-import type { Link } from '../secure/link.js';
-import { type PairingOptions, Pairings } from '../secure/pairings.js';
-import { pairingWarning } from '../secure/server.js';
+import { MAX_TITLES } from '../secure/messages.js';
+import { type PairingOptions, Pairings, pairingWarning } from '../secure/pairings.js';
 import { checkToken } from '../secure/token.js';
 import { type JobCompletedEvent, type JobFailedEvent, type JobProgressEvent, Meter, RECEIVE_PORT } from './events.js';
-import { type Contents, type Item, listItems, unreadable } from './outbox.js';
+import { type Contents, type Item, listItems } from './outbox.js';
+import { transmit } from './transmit.js';
 
 const HINTS: Record<string, string> = {
   busy: 'Try again in a moment.',
@@ -89,7 +88,7 @@ async function sendSecurely(
   const pairings = new Pairings(options);
   const destination = await locatePeer({ ...options, role: 'receive', usualPort: RECEIVE_PORT }, signal);
   const pairedAs = destination.isNamed ? peer : undefined;
-  const { link, address, peerId, pairingKey } = await connectSecurely({
+  const { link, address, pairingKey } = await connectSecurely({
     destination,
     peer,
     token,
@@ -108,73 +107,25 @@ async function sendSecurely(
       : undefined;
     const titles = items
       .filter(({ path }) => path.length === 1)
-      .slice(0, 5)
+      .slice(0, MAX_TITLES)
       .map(({ path }) => path.join());
     link.send({ type: 'offer', name, id, jobId, items: items.length, bytes, titles });
 
     const accepted = await link.expect('accept');
-    if (accepted.pairs && id) await pairings.remember(peerId, accepted.name, pairingKey).catch(warn);
+    if (accepted.id && id) await pairings.remember(accepted.id, accepted.name, pairingKey).catch(warn);
     emit({ event: 'job.accepted', jobId, peer: accepted.name, address });
     const meter = new Meter(jobId, bytes, emit);
     await transmit(link, items, meter, (file) => emit({ event: 'file.sent', jobId, ...file }));
     return meter.bytes;
   } catch (error) {
-    if (error instanceof LanscanError) link.close(error);
+    // Our own message may hold a local path.
+    if (error instanceof LanscanError)
+      link.close(
+        error.code === 'protocol' ? error : new LanscanError('storage', 'The sender cannot read all that it offered'),
+      );
     throw error;
   } finally {
     signal.removeEventListener('abort', cancel);
     link.close();
   }
-}
-
-interface Sent {
-  path: string;
-  bytes: number;
-  sha256: string;
-}
-
-/** Items follow each other without a pause, and each counts as sent once it is acknowledged. */
-async function transmit(link: Link, items: Item[], meter: Meter, onFile: (file: Sent) => void): Promise<void> {
-  const sent = new Map<Item, Sent>();
-  const write = async (): Promise<void> => {
-    for (const item of items) {
-      const { kind, path, size, executable } = item;
-      link.send({ type: 'item', kind, path, size, executable });
-      if (kind !== 'folder') sent.set(item, await writeBody(link, item, meter).catch(unreadable(item.source)));
-    }
-  };
-  const readAcks = async (): Promise<void> => {
-    for (const item of items) {
-      await link.expect('ack');
-      const file = sent.get(item);
-      if (file && item.kind === 'file') onFile(file);
-      sent.delete(item);
-    }
-  };
-  await Promise.all([write(), readAcks()]);
-}
-
-async function writeBody(link: Link, { read, size, source }: Item, meter: Meter): Promise<Sent> {
-  const changed = new LanscanError(
-    'storage',
-    `${source} changed while it was sent`,
-    'Send it again once it is complete.',
-  );
-  const hash = createHash('sha256');
-  let bytes = 0;
-  for await (const chunk of read()) {
-    bytes += chunk.length;
-    if (bytes > (size ?? Infinity)) throw changed;
-    for (let start = 0; start < chunk.length; start += MAX_DATA_BYTES) {
-      await link.sendData(
-        Buffer.from(chunk.buffer, chunk.byteOffset + start, Math.min(MAX_DATA_BYTES, chunk.length - start)),
-      );
-    }
-    hash.update(chunk);
-    meter.add(chunk.length);
-  }
-  if (bytes !== (size ?? bytes)) throw changed;
-  const sha256 = hash.digest('hex');
-  link.send({ type: 'item-end', sha256 });
-  return { path: source, bytes, sha256 };
 }

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { LanscanError } from '../../support/errors.js';
 import type { Emit } from '../../support/event-stream.js';
 import { type Link, violation } from '../secure/link.js';
-import type { Message } from '../secure/messages.js';
+import { MAX_TITLES, type Message } from '../secure/messages.js';
 import { type FileEvent, type JobProgressEvent, MAX_TEXT_BYTES, type MessageEvent, Meter } from './events.js';
 import { Inbox } from './inbox.js';
 
@@ -19,7 +19,11 @@ export async function takeItems(
   const meter = new Meter(offer.jobId, offer.bytes, emit);
   const from = link.peer;
 
-  const takeBody = async (size: number | undefined, most: number, store: (chunks: Buffer[]) => unknown) => {
+  const takeBody = async (
+    size: number | undefined,
+    most: number,
+    store: (chunks: Buffer[]) => unknown,
+  ): Promise<{ bytes: number; sha256: string }> => {
     const limit = Math.min(size ?? Infinity, most, (offer.bytes ?? Infinity) - meter.bytes);
     const hash = createHash('sha256');
     let bytes = 0;
@@ -42,14 +46,23 @@ export async function takeItems(
     }
   };
 
+  let titled = 0;
   for (let count = 0; count < offer.items; count++) {
     const { kind, path, size, executable } = await link.expect('item');
+    // Whoever accepted has seen these names, and no others.
+    if (kind !== 'text' && path.length === 1 && titled < MAX_TITLES && path[0] !== offer.titles[titled++]) {
+      throw violation(from, 'a name that it did not offer');
+    }
     if (kind === 'folder') {
       await inbox.makeFolder(path);
     } else if (kind === 'text') {
-      const pieces: Buffer[] = [];
-      await takeBody(size, MAX_TEXT_BYTES, (chunks) => pieces.push(Buffer.concat(chunks)));
-      emit({ event: 'message.received', from, text: Buffer.concat(pieces).toString() });
+      if (count > 0) throw violation(from, 'a text that is not the first item');
+      const text = Buffer.alloc(Math.min(size ?? Infinity, MAX_TEXT_BYTES));
+      let filled = 0;
+      await takeBody(size, MAX_TEXT_BYTES, (chunks) => {
+        for (const chunk of chunks) filled += chunk.copy(text, filled);
+      });
+      emit({ event: 'message.received', from, text: text.toString('utf8', 0, filled) });
     } else {
       const draft = await inbox.startFile(path, executable);
       const saving = takeBody(size, Infinity, (chunks) => draft.write(chunks)).then(async (body) => ({
