@@ -75,18 +75,19 @@ export async function runAllNodes(
 
 /** Hosts answer from an address of the same scope as ours (RFC 6724, section 5), so each prefix gets a socket. */
 function openSources(networkInterface: NetworkInterface): NativeSocket[] {
-  const byPrefix = new Map(
-    networkInterface.ipv6.map(({ address }) => [ipv6Bytes(address).toString('hex', 0, 8), address]),
-  );
-  return [...byPrefix.values()].slice(-MAX_SOURCES).flatMap((address) => {
+  const byPrefix = new Map<string, NativeSocket>();
+  for (const { address } of networkInterface.ipv6.toReversed()) {
+    const prefix = ipv6Bytes(address).toString('hex', 0, 8);
+    if (byPrefix.has(prefix) || byPrefix.size === MAX_SOURCES) continue;
     const socket = openEchoSocket(6);
     try {
       socket.bind(addressOn(networkInterface, address));
-      return socket;
+      byPrefix.set(prefix, socket);
     } catch {
-      return []; // the address is still tentative, or has just gone
+      // The address is tentative, has just gone, or is deprecated, which macOS refuses (rip6_bind in XNU).
     }
-  });
+  }
+  return [...byPrefix.values()];
 }
 
 function addressOn({ name }: NetworkInterface, address: string): Buffer {

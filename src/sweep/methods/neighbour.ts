@@ -29,7 +29,9 @@ export async function openNeighbour(context: ProberContext): Promise<Prober> {
 }
 
 class NeighbourProber implements Prober {
-  readonly repeats = { tries: 3, intervalMs: 1000 }; // mcast_solicit and retrans_time_ms in arp(7)
+  // Linux repeats a request by itself (mcast_solicit and retrans_time_ms in arp(7)). macOS asks only when it has a
+  // datagram to send, and at most once a second (arp_lookup_ip in XNU's in_arp.c).
+  readonly repeats = { tries: process.platform === 'darwin' ? 1 : 3, intervalMs: 1000 };
   readonly window: Prober['window'];
   readonly conclusive: boolean;
   readonly #ledger: NeighbourLedger;

@@ -1,6 +1,7 @@
 import { createSocket } from 'node:dgram';
 import { connect } from 'node:net';
 import { formatIpv4, type Ipv4 } from '../../network/ipv4.js';
+import { sleep } from '../../support/clock.js';
 import { systemCode } from '../../support/errors.js';
 import { neighbourWindow, type Prober, type ProberContext } from '../prober.js';
 
@@ -9,6 +10,7 @@ const TCP_PORTS = [80, 443, 22];
 /** Where traceroute starts, because nothing listens there. */
 const CLOSED_UDP_PORT = 33_434;
 const GIVE_UP_MS = 2500;
+const SETTLE_POLL_MS = 50;
 /** Each address takes four descriptors. */
 const MOST_ADDRESSES_AT_ONCE = 256;
 
@@ -44,6 +46,12 @@ export function openTcp({ pass, onAnswer }: ProberContext): Required<Pick<Prober
     window: neighbourWindow(pass),
     probe: (address) => knock(address, TCP_PORTS, true),
     check: (address) => knock(address, TCP_PORTS.slice(0, 1), false),
+    // Windows repeats a refused SYN for two seconds before it tells, and a plan waits for less than one.
+    async settle(signal) {
+      const refusalsAreLate = process.platform === 'win32' && pass.waitMs === undefined;
+      while (refusalsAreLate && open.size > 0 && !signal.aborted) await sleep(SETTLE_POLL_MS, signal);
+      return [];
+    },
     close(): void {
       for (const end of [...open.values()]) end();
     },
@@ -58,7 +66,7 @@ function knockByTcp(host: string, port: number, onSign: OnSign): () => void {
   return () => socket.destroy();
 }
 
-/** Only a connected socket is told of the error (RFC 1122, section 4.1.3.3). */
+/** Only a connected socket is told of the error (RFC 1122, section 4.1.3.3). On Windows, libuv discards it. */
 function knockByUdp(host: string, onSign: OnSign): () => void {
   const socket = createSocket('udp4');
   socket.on('message', () => onSign('udp'));
