@@ -59,7 +59,8 @@ export class ReverseDns {
 
 /** Looks behind a local stub, which would pass a private address on to a public resolver. */
 async function systemServers(): Promise<string[]> {
-  const listed = await readResolvers(realSystem);
+  // On Windows the path would be \etc\resolv.conf on the current drive, which any user may create.
+  const listed = process.platform === 'win32' ? [] : await readResolvers(realSystem);
   return listed.length > 0 ? listed : new Resolver().getServers();
 }
 

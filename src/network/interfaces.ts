@@ -3,6 +3,7 @@ import type { InterfaceAddress, NetworkInterface } from '../platform/types.js';
 import { LanscanError } from '../support/errors.js';
 import { assembleInterfaces, type InterfaceFacts, UNNAMED_INTERFACE, withoutAlias } from './interface-kind.js';
 import { hostRangeOf, inRange, parseIpv4, toIpv4 } from './ipv4.js';
+import { isLinkLocal } from './ipv6.js';
 import { isHostMac } from './mac.js';
 
 export interface InterfaceOptions {
@@ -35,7 +36,8 @@ function factsOf(name: string, entries: NetworkInterfaceInfo[]): InterfaceFacts 
       .filter(({ family }) => family === wanted)
       // Node gives no CIDR for a mask with holes in it. All that is then certain is the address itself.
       .map(({ address, cidr }) => ({ address, prefix: Number(cidr?.split('/')[1] ?? bits) }));
-  const index = entries.find(({ scopeid }) => scopeid)?.scopeid;
+  // Only a link-local address has the interface as its zone: that of fec0::/10 is a site (RFC 4007, section 6).
+  const index = entries.find(({ address }) => isLinkLocal(address))?.scopeid;
   return {
     name,
     mac: entries.map(({ mac }) => mac).find(isHostMac),

@@ -2,8 +2,8 @@ import type { NetworkInterface } from '../platform/types.js';
 import { now, sleep } from '../support/clock.js';
 import { chooseInterfaces, type InterfaceOptions, listInterfaces } from './interfaces.js';
 
-/** Node has no event for a change of address, and asking costs well under a millisecond. */
-const ASK_EVERY_MS = 1000;
+/** Node has no event for a change of address. Asking blocks for milliseconds on Windows, and may run a tool on Android. */
+const ASK_EVERY_MS = process.platform === 'win32' || process.platform === 'android' ? 3000 : 1000;
 /** A timer that fires this late means that the machine slept, and may have woken on another network. */
 const SLEPT_AFTER_MS = 10_000;
 

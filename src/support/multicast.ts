@@ -2,7 +2,7 @@ import { createSocket, type RemoteInfo, type Socket } from 'node:dgram';
 import type { NetworkInterface } from '../platform/types.js';
 import { bindSocket } from './udp.js';
 
-/** The system grants what its own limit allows. Answers to one question come in a burst. */
+/** Answers to one question come in a burst. The system may grant less, or refuse. */
 const RECEIVE_BUFFER_BYTES = 2 * 1024 * 1024;
 /** Datagrams wait only while the kernel's buffer is full, and a stuck link must not hoard them. */
 const MAX_BACKLOG = 2048;
@@ -47,7 +47,8 @@ export class GroupSocket {
     await bindSocket(socket.on('message', onMessage), port, family === 4 ? '0.0.0.0' : '::');
     try {
       socket.setMulticastTTL(hopLimit);
-      socket.setTTL(hopLimit);
+      // For IPv6 on Windows, libuv sets IPV6_HOPLIMIT, which is a switch for receiving and not a limit.
+      if (family === 4 || process.platform !== 'win32') socket.setTTL(hopLimit);
       socket.setRecvBufferSize(RECEIVE_BUFFER_BYTES);
     } catch (error) {
       onError(error);

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { createReadStream } from 'node:fs';
 import { LanscanError, messageOf, systemCode } from './errors.js';
 
@@ -42,9 +43,11 @@ function decode(bytes: Buffer): string {
       .swap16()
       .toString('utf16le');
   }
+  if (isUtf8(bytes)) return bytes.toString();
   try {
-    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
-  } catch {
     return new TextDecoder('windows-1252').decode(bytes);
+  } catch {
+    // A Node with less than the full ICU data has no legacy encodings.
+    return bytes.toString('latin1');
   }
 }

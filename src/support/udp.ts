@@ -20,11 +20,18 @@ export function listenError(error: unknown, port: string): LanscanError {
     case 'EADDRINUSE':
       return new LanscanError('port-in-use', `${port} is in use`, 'Stop the program that holds it, or choose another.');
     case 'EACCES':
-      return new LanscanError('not-permitted', `${port} is not permitted`, 'Ports below 1024 need root.');
+      return new LanscanError('not-permitted', `${port} is not permitted`, whyNotPermitted());
     case 'EMFILE':
     case 'ENFILE':
       return new LanscanError('not-permitted', 'Too many sockets are open', 'Use fewer ports, or raise "ulimit -n".');
     default:
       return new LanscanError('no-network', `Cannot open ${port}: ${messageOf(error)}`, 'Check the address.');
   }
+}
+
+/** Windows has no privileged ports. It gives WSAEACCES for one that is not shared, or is set aside. */
+function whyNotPermitted(): string {
+  return process.platform === 'win32'
+    ? 'Another program holds it, or Windows has reserved it. Choose another.'
+    : 'Ports below 1024 need root.';
 }

@@ -46,7 +46,9 @@ describe('listInterfaces', () => {
 
   test('uses the index as the zone on Windows', async () => {
     pretend('win32');
-    nodeLists({ 'LAN: left': [entry('fd00::17/64', MAC, 0), entry('fe80::17/64', MAC, 11)] });
+    nodeLists({
+      'LAN: left': [entry('fd00::17/64', MAC, 0), entry('fec0::17/64', MAC, 1), entry('fe80::17/64', MAC, 11)],
+    });
     expect(await listInterfaces()).toMatchObject([{ name: 'LAN: left', zone: '11' }]);
   });
 
