@@ -1,6 +1,6 @@
 // Bundles src/ into dist/: the library as ES modules, and the command as one script that starts quickly.
-import { execFileSync } from 'node:child_process';
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { spawnSync } from 'node:child_process';
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { writeCommand } from './code-cache.js';
@@ -104,7 +104,10 @@ const inputs = results.flatMap(({ metafile }) => Object.keys(metafile.inputs));
 writeFileSync('dist/THIRD-PARTY-NOTICES.txt', licenceNotices([...inputs, VENDOR_SOURCE]));
 
 if (process.argv.includes('--types')) {
-  execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'tsconfig.types.json'], {
-    stdio: ['ignore', 2, 2],
-  });
+  const tsc = ['node_modules/typescript/lib/tsc.js', '-p', 'tsconfig.types.json'];
+  const { status } = spawnSync(process.execPath, tsc, { stdio: ['ignore', 2, 2] });
+  // TypeScript has no binary for some systems, on which the command and the library work all the same.
+  const hasCompiler = existsSync(`node_modules/@typescript/typescript-${process.platform}-${process.arch}`);
+  if (status !== 0 && hasCompiler) process.exit(1);
+  if (status !== 0) console.error('The type declarations cannot be built on this system, and are left out.');
 }

@@ -1,5 +1,5 @@
 // Compiles the start of the command ahead of time, for bin/lanscan.js. Another Node finds no cache of its name.
-import { execFileSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 
 export function writeCommand(path) {
@@ -9,5 +9,6 @@ export function writeCommand(path) {
     // One such character, in a regular expression, would double the size of the whole text in memory.
     .replaceAll(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
   writeFileSync(path, `(function(require,module,__filename,importModule){${body}\n})`);
-  execFileSync(process.execPath, ['scripts/warm-up.cjs'], { stdio: 'ignore' });
+  // Without a cache the command only starts a little later.
+  spawnSync(process.execPath, ['scripts/warm-up.cjs'], { stdio: 'ignore' });
 }

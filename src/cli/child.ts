@@ -27,7 +27,7 @@ export async function* besideCommand<Event extends AnyEvent>(
     const reachesChildAnyway = FROM_KEYBOARD.includes(signal) && isatty(0);
     process.on(signal, () => {
       if (!child) session.stop();
-      else if (!reachesChildAnyway) child.kill(signal);
+      else if (!reachesChildAnyway) child.kill(process.platform === 'win32' ? 'SIGTERM' : signal); // Windows has no other
     });
   }
 
@@ -47,7 +47,9 @@ export async function* besideCommand<Event extends AnyEvent>(
   const result = await ended;
   if (result instanceof Error) {
     const cause = systemCode(result) === 'ENOENT' ? 'there is no such program' : messageOf(result);
-    throw new LanscanError('command-failed', `Cannot run ${program}: ${cause}`, 'Check its name and its permissions.');
+    const hint =
+      process.platform === 'win32' ? `For a script, use: cmd /c ${program}` : 'Check its name and its permissions.';
+    throw new LanscanError('command-failed', `Cannot run ${program}: ${cause}`, hint);
   }
   if (!isCutShort) process.exitCode = result;
 }

@@ -58,6 +58,8 @@ export function buildProgram(): Command {
 }
 
 export async function runProgram(given: string[]): Promise<void> {
+  // Commander writes the help itself, and its reader may leave early too.
+  process.stdout.on('error', () => {});
   const program = buildProgram();
   const args = withCommandFirst(program, given);
   try {

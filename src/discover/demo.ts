@@ -102,6 +102,7 @@ async function serveUpnp(address: string, name: string): Promise<() => void> {
   const stopAnswering = await answerUdp(address, SSDP_PORT, 'M-SEARCH', reply);
   return () => {
     stopAnswering();
-    server.close().closeAllConnections();
+    server.close();
+    server.closeAllConnections();
   };
 }

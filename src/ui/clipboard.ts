@@ -3,7 +3,8 @@ import { spawn } from 'node:child_process';
 const COPIERS: Partial<Record<NodeJS.Platform, string[]>> = {
   android: ['termux-clipboard-set'],
   darwin: ['pbcopy'],
-  win32: ['clip'],
+  // A bare name would be looked for in the current folder first.
+  win32: [`${process.env.SystemRoot}\\System32\\clip.exe`],
 };
 
 /** By the terminal (OSC 52), which works over SSH, and by the system's own tool for terminals that lack it. */

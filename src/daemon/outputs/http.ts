@@ -88,7 +88,10 @@ export async function serveHttp(settings: Settings['http'], hub: Hub, vitals: Vi
     url: httpUrl({ host: settings.host, port: (server.address() as AddressInfo).port }),
     close() {
       readers.close();
-      return new Promise((resolve) => server.close(() => resolve()).closeAllConnections());
+      return new Promise((resolve) => {
+        server.close(() => resolve());
+        server.closeAllConnections();
+      });
     },
   };
 }

@@ -6,6 +6,7 @@ import { LanscanError, messageOf, systemCode } from '../../support/errors.js';
 import { userFolder } from '../../support/folders.js';
 
 const LOCK = 'daemon.lock';
+const MAX_SOCKET_PATH = 103; // sun_path on macOS
 
 /** systemd names the folder that it has made for the service. */
 export function defaultStateDir(env: NodeJS.ProcessEnv = process.env): string {
@@ -20,7 +21,7 @@ export async function lockStateDir(folder: string): Promise<() => Promise<void>>
   try {
     await mkdir(folder, { recursive: true, mode: 0o700 });
     // A socket's path has room for some 100 bytes, and this way to the folder is always short.
-    const handle = process.platform === 'linux' ? await open(folder) : undefined;
+    const handle = ['linux', 'android'].includes(process.platform) ? await open(folder) : undefined;
     const path = handle ? `/proc/self/fd/${handle.fd}/${LOCK}` : await lockPath(folder);
     const server = await takeLock(path).catch(async (error) => {
       await handle?.close();
@@ -44,7 +45,10 @@ export async function lockStateDir(folder: string): Promise<() => Promise<void>>
 }
 
 async function lockPath(folder: string): Promise<string> {
-  if (process.platform !== 'win32') return join(folder, LOCK);
+  if (process.platform !== 'win32') {
+    if (Buffer.byteLength(join(folder, LOCK)) > MAX_SOCKET_PATH) throw new Error('its path is too long');
+    return join(folder, LOCK);
+  }
   return `\\\\.\\pipe\\lanscan-${createHash('sha256')
     .update(await realpath(folder))
     .digest('hex')}`;
