@@ -72,6 +72,16 @@ const heavyPackages = {
   },
 };
 
+/** Ink's layout engine reads its WebAssembly from a data URL, and loads Node's whole HTTP client for that if it can. */
+const yogaWithoutFetch = {
+  name: 'yoga-without-fetch',
+  setup({ onLoad }) {
+    onLoad({ filter: /yoga-wasm-base64-esm\.js$/ }, ({ path }) => ({
+      contents: `const fetch = undefined;${readFileSync(path, 'utf8')}`,
+    }));
+  },
+};
+
 rmSync('dist', { recursive: true, force: true });
 const results = await Promise.all([
   build({
@@ -82,6 +92,8 @@ const results = await Promise.all([
     },
     format: 'esm',
     splitting: true,
+    alias: { 'string-width': './src/ui/string-width.ts' },
+    plugins: [yogaWithoutFetch],
     // Bundled CommonJS packages call require() for Node's own modules.
     banner: {
       js: "import{createRequire as bundleRequire}from'node:module';const require=bundleRequire(import.meta.url);",

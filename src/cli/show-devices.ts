@@ -19,7 +19,10 @@ async function show(factory: SourceFactory, signal: AbortSignal): Promise<void> 
   const { Feed } = await import('../ui/feed.js');
   const feed = new Feed(factory, signal);
   await feed.started;
-  await (await import('../ui/dashboard.js')).runDashboard(factory, feed, signal);
+  const surface = (await import('../ui/first-frame.js')).showFirstFrame(feed, factory.origin);
+  await import('../ui/dashboard.js')
+    .then(({ runDashboard }) => runDashboard(factory, feed, signal, surface))
+    .finally(() => surface.close());
 }
 
 export function localSource(create: (options: DiscoverOptions) => Discovery, options: DiscoverOptions): SourceFactory {

@@ -46,6 +46,7 @@ export class Round {
   readonly #prober: UdpProber;
   readonly #tcp: TcpCheck | undefined;
   #groupsAsked: Promise<unknown> = Promise.resolve();
+  #lastTurn: Promise<unknown> = Promise.resolve();
   #broadcastWorks = false;
 
   constructor(
@@ -105,17 +106,22 @@ export class Round {
     if (this.settings.isFull || !this.settings.isKnown(address)) this.#tasks.add(this.#question(address, linkName));
   }
 
+  /** Hosts queue for the pacer. Thousands that each waited on it would all wake for every free slot. */
+  #turn(): Promise<unknown> {
+    this.#lastTurn = this.#lastTurn.then(() => this.settings.probe.pacer.wait(PACKETS_PER_STEP, this.signal));
+    return this.#lastTurn;
+  }
+
   async #question(address: string, linkName: string | undefined): Promise<void> {
-    const { pacer } = this.settings.probe;
     const sources = await this.sources;
-    await pacer.wait(PACKETS_PER_STEP, this.signal);
+    await this.#turn();
     if (this.signal.aborted) return;
     this.#tasks.add(sources.askNames(address, this.signal));
     if (this.#tcp)
       this.#tasks.add(this.#tcp.check(address, (port) => this.listener.onEvidence(openPort(address, port))));
 
     await this.#groupsAsked;
-    await pacer.wait(PACKETS_PER_STEP, this.signal);
+    await this.#turn();
     if (this.signal.aborted) return;
     sources.askDirectly(address, linkName);
     if (!this.#broadcastWorks || linkName === undefined) await this.#prober.unicast(address);

@@ -164,7 +164,7 @@ export class Inventory {
 
   #name(profile: Profile): void {
     if (profile.id) return;
-    const stem = profile.mac ?? profile.describe(this.settings).addresses[0] ?? 'device';
+    const stem = profile.mac ?? profile.sortedAddresses[0] ?? 'device';
     profile.id = stem;
     for (let count = 2; this.#index.find('id', profile.id); count++) profile.id = `${stem}-${count}`;
     this.#index.link(profile);

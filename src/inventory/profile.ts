@@ -66,6 +66,10 @@ export class Profile {
     return profile;
   }
 
+  get sortedAddresses(): string[] {
+    return sortByAddress(this.addresses.keys(), (address) => address);
+  }
+
   get hasIpv4(): boolean {
     return [...this.addresses.keys()].some((address) => !address.includes(':'));
   }
@@ -142,7 +146,7 @@ export class Profile {
     this.#model = clues.model ?? this.#upnp?.model ?? this.#model;
 
     const { mac } = this;
-    const addresses = sortByAddress(this.addresses.keys(), (address) => address);
+    const addresses = this.sortedAddresses;
     const sources = NAME_SOURCES.filter((source) => this.names[source]);
     const facts = {
       vendor: (mac && vendorOf(mac)) || this.#upnp?.manufacturer,

@@ -1,18 +1,19 @@
 import { eastAsianWidth } from 'get-east-asian-width';
 
-const PLAIN_ASCII = /^[ -~]*$/;
+/** ASCII, and the arrows, lines and dots of the screen: one column each, and none joins its neighbour. */
+const SIMPLE = /^[ -~…←-↓─-╿▾]*$/;
 let segmenter: Intl.Segmenter | undefined;
 
 /** What a reader takes for single characters. Node can be built without Intl, and then code points must do. */
 export function graphemes(text: string): string[] {
-  if (PLAIN_ASCII.test(text) || typeof Intl === 'undefined' || !Intl.Segmenter) return [...text];
+  if (SIMPLE.test(text) || typeof Intl === 'undefined' || !Intl.Segmenter) return [...text];
   segmenter ??= new Intl.Segmenter();
   return Array.from(segmenter.segment(text), ({ segment }) => segment);
 }
 
 /** How many columns of a terminal printable text takes. */
 export function displayWidth(text: string): number {
-  if (PLAIN_ASCII.test(text)) return text.length;
+  if (SIMPLE.test(text)) return text.length;
   return graphemes(text).reduce((width, grapheme) => width + graphemeWidth(grapheme), 0);
 }
 

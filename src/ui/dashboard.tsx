@@ -8,14 +8,22 @@ import { Feed, type SourceFactory } from './feed.js';
 import { type Frame, layOut } from './frame.js';
 import { listRows, type Row } from './rows.js';
 import { Screen, terminalSize } from './screen.js';
+import type { Surface } from './surface.js';
 
 /** Keys are drawn at once. News can wait, and must leave time for them. */
 const NEWS_EVERY_MS = 120;
+/** On a slow machine or a large screen, news waits this many times as long as the last frame took. */
+const NEWS_PAUSE_FACTOR = 4;
 const NOTICE_MS = 4000;
 
 /** Runs the full-screen view until the user quits, the signal aborts or the first feed fails. */
-export async function runDashboard(factory: SourceFactory, first: Feed, signal: AbortSignal): Promise<void> {
-  const controller = new Controller(factory, first, signal);
+export async function runDashboard(
+  factory: SourceFactory,
+  first: Feed,
+  signal: AbortSignal,
+  surface?: Surface,
+): Promise<void> {
+  const controller = new Controller(new Screen(true, surface), factory, first, signal);
   try {
     await controller.finished;
   } finally {
@@ -25,7 +33,6 @@ export async function runDashboard(factory: SourceFactory, first: Feed, signal: 
 
 class Controller {
   readonly finished: Promise<void>;
-  readonly #screen = new Screen(true);
   readonly #draw = (): void => this.#paint();
   #finish: (failure?: Promise<void>) => void = () => {};
   #state = FIRST_STATE;
@@ -33,11 +40,13 @@ class Controller {
   #firstInterfaces: string | undefined;
   #chosenInterface: string | undefined;
   #top = 0;
+  #paintMs = 0;
   #notice: string | undefined;
   #newsTimer: NodeJS.Timeout | undefined;
   #noticeTimer: NodeJS.Timeout | undefined;
 
   constructor(
+    private readonly screen: Screen,
     private readonly factory: SourceFactory,
     private feed: Feed,
     private readonly signal: AbortSignal,
@@ -51,7 +60,7 @@ class Controller {
   }
 
   async close(): Promise<void> {
-    this.#screen.close();
+    this.screen.close();
     process.stdout.off('resize', this.#draw);
     this.feed.onChange = () => {};
     await this.feed.stop();
@@ -61,7 +70,9 @@ class Controller {
 
   #follow(feed: Feed, onFailure: (error: unknown) => void): void {
     [this.feed, this.#listed] = [feed, undefined];
-    feed.onChange = () => (this.#newsTimer ??= setTimeout(this.#draw, NEWS_EVERY_MS));
+    feed.onChange = () => {
+      this.#newsTimer ??= setTimeout(this.#draw, Math.max(NEWS_EVERY_MS, NEWS_PAUSE_FACTOR * this.#paintMs));
+    };
     feed.started.catch(() => {});
     feed.ended.then(() => this.feed === feed && this.#finish(), onFailure);
   }
@@ -80,12 +91,14 @@ class Controller {
   #paint(): void {
     clearTimeout(this.#newsTimer);
     this.#newsTimer = undefined;
+    const startedAt = now();
     const frame = this.#frame();
     this.#top = frame.top;
     const isPaneActive = this.#state.mode === 'details';
-    this.#screen.show(
+    this.screen.show(
       <Dashboard frame={frame} height={terminalSize().height} isPaneActive={isPaneActive} onKey={this.#handleKey} />,
     );
+    this.#paintMs = now() - startedAt;
   }
 
   readonly #handleKey = (name: string): void => {

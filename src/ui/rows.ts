@@ -25,6 +25,8 @@ export interface Column {
   most: number;
   /** On a narrow screen, the highest numbers go first. */
   rank: number;
+  /** It shows only if this much is then left for the other columns to grow by. */
+  spare?: number;
 }
 
 export const COLUMNS: Record<ViewName, Column[]> = {
@@ -34,7 +36,7 @@ export const COLUMNS: Record<ViewName, Column[]> = {
     { title: 'NAME', least: 16, most: 36, rank: 1 },
     { title: 'KIND', least: 12, most: 12, rank: 4 },
     { title: 'VENDOR', least: 12, most: 28, rank: 5 },
-    { title: 'MAC', least: 17, most: 17, rank: 7 },
+    { title: 'MAC', least: 17, most: 17, rank: 7, spare: 14 },
     { title: 'OFFERS', least: 14, most: 60, rank: 6 },
   ],
   services: [

@@ -20,11 +20,11 @@ export function placeColumns(columns: Column[], rows: Row[], width: number): Pla
   widest.set(rows, needs);
   let room = width - MARGIN + GAP;
   const placed: (Placed & { wanted: number })[] = [];
-  for (const { title, least, most, rank } of columns.toSorted((a, b) => a.rank - b.rank)) {
+  for (const { title, least, most, rank, spare = 0 } of columns.toSorted((a, b) => a.rank - b.rank)) {
     const need = needs.get(title) ?? 0;
     const wanted = Math.min(most, Math.max(need, title.length + 2));
     const start = Math.min(least, wanted, placed.length === 0 ? Math.max(1, room - GAP) : Infinity);
-    if ((need === 0 && rank > 1) || start + GAP > room) continue;
+    if ((need === 0 && rank > 1) || start + GAP + spare > room) continue;
     room -= start + GAP;
     placed.push({ title, width: start, wanted });
   }

@@ -1,3 +1,4 @@
+import { readFile } from 'node:fs/promises';
 import { beforeAll, expect, it, onTestFinished } from 'vitest';
 import { describeOnLan, lanscan } from '../lan/index.js';
 import { Terminal } from '../ui/terminal.js';
@@ -28,7 +29,7 @@ describeOnLan('what is left on the terminal', { needs: ['tmux', 'script'] }, () 
   it.each([
     ['q', 0, (terminal) => terminal.press('q')],
     ['Ctrl-C', 0, (terminal) => terminal.press('/', 'C-c')],
-    ['SIGTERM', 130, (terminal) => terminal.signal('TERM')],
+    ['SIGTERM', 130, (terminal) => terminal.signal('SIGTERM')],
   ])('is as it was after %s', async (_, code, end) => {
     const terminal = await open([]);
     await terminal.waitFor('(gateway)');
@@ -41,6 +42,15 @@ describeOnLan('what is left on the terminal', { needs: ['tmux', 'script'] }, () 
     expect(await leftBehind(await open(['--timeout', timeout]))).toBe('before\nexit 0');
   });
 
+  it('is let go of when it hangs up', async () => {
+    const terminal = await open([]);
+    await terminal.waitFor('(gateway)');
+    const pid = await terminal.pid();
+    await terminal.close();
+    const state = () => readFile(`/proc/${pid}/stat`, 'utf8').catch(() => 'gone');
+    await expect.poll(state, { timeout: 20_000 }).toMatch(/^gone$|\) Z /);
+  });
+
   it('is as it was after the demo', async () => {
     const terminal = await open(['demo']);
     await terminal.waitFor(/demo on loopback[\s\S]*Demo NAS/);
@@ -51,7 +61,7 @@ describeOnLan('what is left on the terminal', { needs: ['tmux', 'script'] }, () 
   it('shows the error after a crash', async () => {
     const terminal = await open([], { env: { NODE_OPTIONS: CRASH_ON_SIGNAL } });
     await terminal.waitFor('(gateway)');
-    await terminal.signal('USR2');
+    await terminal.signal('SIGUSR2');
     const text = await leftBehind(terminal);
     expect(text).toMatch(/^before\n[\s\S]*Error: on-purpose[\s\S]*\nexit 1$/);
     expect(text).not.toMatch(/gateway|line settings/);

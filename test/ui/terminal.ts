@@ -72,8 +72,12 @@ export class Terminal {
     await this.tmux('resize-window', '-x', String(width), '-y', String(height));
   }
 
-  async signal(name: string): Promise<void> {
-    await this.lan.sh('me', `kill -${name} $(cat ${this.#pidFile})`);
+  async pid(): Promise<number> {
+    return Number(await this.lan.sh('me', `cat ${this.#pidFile}`));
+  }
+
+  async signal(name: NodeJS.Signals): Promise<void> {
+    process.kill(await this.pid(), name);
   }
 
   screen({ styles = false, scrollback = false } = {}): Promise<string> {
