@@ -27,7 +27,7 @@ function arpScan(flags: string[] = [], settings: Partial<Contender> = {}): Conte
   return { label: argv.join(' '), argv: () => argv, found: addressesMatching(/^[\d.]+(?=\t)/gm), ...settings };
 }
 
-function nmap(unprivileged: boolean): Contender {
+export function nmap(unprivileged: boolean): Contender {
   return {
     label: 'nmap -sn -n',
     // nmap goes by the user id, which stays 0 on the test LAN, so it has to be told.

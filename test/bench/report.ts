@@ -76,11 +76,11 @@ function rowOf({ contender, samples, failure }: Series, baselineSeconds: number 
 }
 
 /** Padded, so that it reads well on a terminal too. */
-function markdownTable(rows: string[][]): string {
-  const widths = COLUMNS.map((heading, column) =>
+export function markdownTable(rows: string[][], columns = COLUMNS): string {
+  const widths = columns.map((heading, column) =>
     Math.max(heading.length, ...rows.map((row) => row[column]?.length ?? 0)),
   );
-  return [COLUMNS, widths.map((width) => '-'.repeat(width)), ...rows]
+  return [columns, widths.map((width) => '-'.repeat(width)), ...rows]
     .map((row) => `| ${widths.map((width, column) => row[column]?.padEnd(width)).join(' | ')} |`)
     .join('\n');
 }
