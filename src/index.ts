@@ -1,3 +1,19 @@
+export { direct } from './direct/direct.js';
+export type {
+  DirectAdvertiseEvent,
+  DirectAdvertiseOptions,
+  DirectBrowseEvent,
+  DirectBrowseOptions,
+  DirectConnectOptions,
+  DirectGroup,
+  DirectGroupOptions,
+  DirectLinkEvent,
+  DirectListenOptions,
+  DirectPeersEvent,
+  DirectRequest,
+  DirectSearchOptions,
+  DirectStatus,
+} from './direct/types.js';
 export { type DiscoverEvent, discover } from './discover/discovery.js';
 export type { DiscoverOptions } from './discover/plan.js';
 export { type WakeOptions, type WakeResult, wake } from './discover/wake.js';

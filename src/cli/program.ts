@@ -8,6 +8,7 @@ import { defineChat } from './commands/chat.js';
 import { defineCompletion } from './commands/completion.js';
 import { defineDaemon } from './commands/daemon.js';
 import { defineDemo } from './commands/demo.js';
+import { defineDirect } from './commands/direct.js';
 import { defineDiscover } from './commands/discover.js';
 import { defineDoctor } from './commands/doctor.js';
 import { defineHosts } from './commands/hosts.js';
@@ -39,6 +40,7 @@ const COMMANDS = [
   defineReceive,
   defineSend,
   defineChat,
+  defineDirect,
   defineCompletion,
 ];
 

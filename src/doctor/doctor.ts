@@ -1,4 +1,5 @@
 import { createSocket } from 'node:dgram';
+import { directFinding } from '../direct/check.js';
 import type { StartEvent } from '../events.js';
 import { MDNS_PORT } from '../mdns/channel.js';
 import { type Engine, withEngine } from '../mdns/engine.js';
@@ -45,6 +46,7 @@ export function doctor(options: InterfaceOptions & RunOptions): AsyncIterable<St
       ...interfaceFindings(chosen, skipped, scopes),
       nativeFinding(),
       portFinding(await udpPortState(MDNS_PORT)),
+      await directFinding(),
     ]);
     const sweepable = scopes.find(({ segments }) => segments.length > 0);
     if (sweepable) report(methodFindings(await tryMethods(sweepable, signal)));

@@ -1,0 +1,21 @@
+import { offerAddresses } from '../addresses/link.js';
+import { deviceStream } from '../radio/device.js';
+import type { DirectGroupOptions, DirectLinkEvent } from '../types.js';
+import { Door } from './door.js';
+import { refuseIfInGroup, startOwnGroup } from './formation.js';
+import { holdGroup } from './hold.js';
+import { checkLinkOptions } from './pairing.js';
+
+/** Owns a group, which ordinary Wi-Fi clients can join too, for as long as the stream is read. */
+export function createGroup(options: DirectGroupOptions = {}): AsyncIterable<DirectLinkEvent> {
+  return deviceStream<DirectLinkEvent>({ ...options, group: true }, () => {
+    checkLinkOptions(options);
+    return async (device, emit) => {
+      refuseIfInGroup(device);
+      const plan = await offerAddresses(device);
+      const door = new Door(device, options, emit);
+      const formed = await startOwnGroup(device, options.frequency);
+      if (formed) await holdGroup(device, formed, { plan, door, endsWhenEmpty: false }, emit);
+    };
+  });
+}

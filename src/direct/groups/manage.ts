@@ -1,0 +1,51 @@
+// Calls on a group that another call, process or program holds.
+import { parseMac } from '../../network/mac.js';
+import { LanscanError } from '../../support/errors.js';
+import { type Device, withDevice } from '../radio/device.js';
+import type { DirectGroup, RadioOptions } from '../types.js';
+import { type GroupEntry, readGroups } from './describe.js';
+
+export function group(options: RadioOptions = {}): Promise<DirectGroup | undefined> {
+  return withDevice({ interface: options.interface }, async (device) => (await readGroups(device))[0]?.group);
+}
+
+/** The owner ends the group for all. A client leaves it. Resolves to the group as it was. */
+export function removeGroup(options: RadioOptions = {}): Promise<DirectGroup> {
+  return withDevice({ interface: options.interface }, async (device) => {
+    const entry = await requireGroup(device);
+    await device.supplicant.at(entry.path, 'p2p').call('Disconnect');
+    device.radio.groups.delete(entry.path);
+    return entry.group;
+  });
+}
+
+/** `client` is a device name, a device address, or the MAC of an ordinary Wi-Fi client. */
+export function removeClient(client: string, options: RadioOptions = {}): Promise<void> {
+  return withDevice({ interface: options.interface }, async (device) => {
+    const { role, clients = [], stations = [] } = (await requireGroup(device)).group;
+    if (role !== 'owner') {
+      const hint = 'To leave the group, run "lanscan direct group remove".';
+      throw new LanscanError('not-permitted', "Only the group's owner can remove a client", hint);
+    }
+    const address = parseMac(client);
+    if (address && stations.includes(address)) return device.p2p.callWith('RemoveClient', { iface: ['s', address] });
+    const [match, another] = clients.filter(
+      ({ name, deviceAddress }) => deviceAddress === address || name?.toLowerCase() === client.toLowerCase(),
+    );
+    const hint = '"lanscan direct group" lists the clients and their addresses.';
+    if (!match) throw new LanscanError('not-found', `The group has no client "${client}"`, hint);
+    if (another)
+      throw new LanscanError('bad-name', `Several clients are named "${client}"`, `Give an address. ${hint}`);
+    return device.p2p.callWith('RemoveClient', { peer: ['o', device.peerPath(match.deviceAddress)] });
+  });
+}
+
+async function requireGroup(device: Device): Promise<GroupEntry> {
+  const [entry] = await readGroups(device);
+  if (entry) return entry;
+  throw new LanscanError(
+    'not-found',
+    `${device.radio.name} is in no group`,
+    '"lanscan direct group create" starts one.',
+  );
+}

@@ -1,0 +1,100 @@
+// Gets the radio into wpa_supplicant's hands, and sees that the last lanscan to leave puts it back.
+import { now, sleep } from '../../support/clock.js';
+import { LanscanError } from '../../support/errors.js';
+import { Claims } from './claims.js';
+import { heldByManager, ManagerEntry } from './network-manager.js';
+import { chooseRadio, isAble, type Radio, unable } from './radios.js';
+import type { Supplicant } from './supplicant.js';
+import type { Undo } from './undo.js';
+
+export interface Needs {
+  interface?: string;
+  /** The call forms a group, which one call may do at a time. */
+  group?: boolean;
+  takeRadio?: boolean;
+}
+
+export interface HeldRadio extends Required<Radio> {
+  claims: Claims;
+  isManaged: boolean;
+  /** The objects of its groups' interfaces. While there is one, the radio stays. */
+  groups: Set<string>;
+}
+
+/** Kept as the interface's model name, where other lanscans find it and only wpa_supplicant's users can write. */
+const MARK = { added: 'lanscan', taken: 'lanscan, from NetworkManager' };
+const LET_GO_WAIT_MS = 15_000;
+const POLL_MS = 100;
+
+export async function acquireRadio(
+  supplicant: Supplicant,
+  radios: string[],
+  needs: Needs,
+  undo: Undo,
+): Promise<HeldRadio> {
+  const { name } = await chooseRadio(supplicant, radios, needs.interface);
+  const claims = new Claims(name);
+  const groups = new Set<string>();
+  const manager = await ManagerEntry.find(supplicant.bus, name);
+  if (manager?.isManaged && needs.group && !needs.takeRadio) throw heldByManager(name);
+
+  const release = await claims.share('use');
+  let [path, mark]: (string | undefined)[] = [];
+  undo.add(() => {
+    release();
+    if (claims.has('use') || groups.size > 0) return undefined;
+    const isOurs = path !== undefined && (mark === MARK.added || mark === MARK.taken);
+    return Promise.allSettled([
+      isOurs && supplicant.root.call('RemoveInterface', 'o', path),
+      mark === MARK.taken && manager?.setManaged(true),
+    ]);
+  });
+  if (needs.group) undo.add((await claims.takeAlone('group')) ?? refuseSecondGroup(name));
+
+  if (manager?.isManaged && needs.group) {
+    mark = MARK.taken;
+    await manager.setManaged(false);
+    await untilLetGo(supplicant, name);
+  }
+  path = await pathOf(supplicant, name);
+  if (path === undefined) {
+    if (manager?.isManaged) {
+      const cause = `NetworkManager holds ${name}, and does not run it through wpa_supplicant`;
+      throw new LanscanError('busy', cause, 'Turn Wi-Fi on. If NetworkManager uses iwd, switch it to wpa_supplicant.');
+    }
+    path = await addRadio(supplicant, name, () => (mark ??= MARK.added));
+  }
+  const wps = supplicant.at(path, 'wps');
+  if (mark) await wps.set('ModelName', 's', mark);
+  else mark = await wps.find<string>('ModelName');
+  if (!(await isAble(supplicant, path))) throw unable(name);
+  return { name, path, claims, groups, isManaged: manager?.isManaged ?? false };
+}
+
+function refuseSecondGroup(radio: string): never {
+  const hint = 'Stop that one first. "lanscan direct status" shows what it does.';
+  throw new LanscanError('busy', `Another lanscan connects, listens or holds a group on ${radio}`, hint);
+}
+
+function pathOf(supplicant: Supplicant, radio: string): Promise<string | undefined> {
+  return supplicant.root.call<string>('GetInterface', 's', radio).catch(() => undefined);
+}
+
+async function addRadio(supplicant: Supplicant, radio: string, onAdded: () => void): Promise<string> {
+  try {
+    const path = await supplicant.root.callWith<string>('CreateInterface', { Ifname: ['s', radio] });
+    onAdded();
+    return path;
+  } catch (error) {
+    // Another lanscan may have added it this moment.
+    return (await pathOf(supplicant, radio)) ?? Promise.reject(error);
+  }
+}
+
+async function untilLetGo(supplicant: Supplicant, radio: string): Promise<void> {
+  const deadline = now() + LET_GO_WAIT_MS;
+  while (await pathOf(supplicant, radio)) {
+    if (now() > deadline) throw new LanscanError('busy', `NetworkManager did not let go of ${radio}`, 'Try again.');
+    await sleep(POLL_MS);
+  }
+}

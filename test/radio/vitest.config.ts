@@ -1,0 +1,13 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    // Not *.test.ts, so that `npm test` needs no QEMU.
+    include: ['test/radio/*.radio.ts'],
+    // The guest is emulated, and the first run downloads its kernel.
+    testTimeout: 300_000,
+    hookTimeout: 600_000,
+    fileParallelism: false,
+    reporters: ['verbose'],
+  },
+});
