@@ -74,9 +74,14 @@ export async function runProgram(given: string[]): Promise<void> {
   }
 }
 
+function commandWords(parent: Command, [word, ...rest]: string[]): string[] {
+  const command = parent.commands.find((each) => each.name() === word);
+  return command ? [command.name(), ...commandWords(command, rest)] : [];
+}
+
 /** Commander's complaints go out as every other error does, also in NDJSON. */
 function reportMisuse(program: Command, args: string[], error: CommanderError): void {
-  const command = program.commands.find((each) => each.name() === args[0])?.name();
+  const command = commandWords(program, args).join(' ') || undefined;
   const [cause = '', suggestion] = error.message.replace(/^error: /, '').split('\n');
   const hint = [
     suggestion?.replace(/^\((.*)\)$/, '$1'),

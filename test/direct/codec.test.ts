@@ -46,12 +46,19 @@ describe('the published vectors', () => {
 });
 
 describe('DNS-SD', () => {
-  const names = fc.string({ unit: fc.oneof(fc.constantFrom('.', 'A', 'İ', ' '), fc.string({ unit: 'binary', minLength: 1, maxLength: 1 })), minLength: 1, maxLength: 15 });
-  const services = fc.record({
-    name: names,
-    type: fc.stringMatching(/^_[a-z][a-z0-9]{0,14}\._(tcp|udp)$/),
-    txt: fc.dictionary(fc.stringMatching(/^[a-z]{1,9}$/), fc.oneof(fc.constant(true), fc.string({ unit: 'binary' }))),
-  }, { noNullPrototype: true });
+  const names = fc.string({
+    unit: fc.oneof(fc.constantFrom('.', 'A', 'İ', ' '), fc.string({ unit: 'binary', minLength: 1, maxLength: 1 })),
+    minLength: 1,
+    maxLength: 15,
+  });
+  const services = fc.record(
+    {
+      name: names,
+      type: fc.stringMatching(/^_[a-z][a-z0-9]{0,14}\._(tcp|udp)$/),
+      txt: fc.dictionary(fc.stringMatching(/^[a-z]{1,9}$/), fc.oneof(fc.constant(true), fc.string({ unit: 'binary' }))),
+    },
+    { noNullPrototype: true },
+  );
   const recordsOf = ({ name, type, txt }) => joined(encodeDnsSd(name, type, txt));
 
   it('reads back what it writes, in either order', () => {
@@ -78,7 +85,8 @@ describe('DNS-SD', () => {
     check(
       fc.property(noise, (data) => {
         const records = [data, ...decodeResponses(data).map((response) => response.data)];
-        for (const { name, type } of [...decodeDnsSd(records), ...decodeUpnp(records)]) expect(name && type).toBeTruthy();
+        for (const { name, type } of [...decodeDnsSd(records), ...decodeUpnp(records)])
+          expect(name && type).toBeTruthy();
       }),
       3000,
     );
@@ -93,7 +101,9 @@ describe('UPnP', () => {
   it('registers the names that Android does, and reads them back', () => {
     const names = uniqueServiceNames('1', ['urn:a:device:B:1']);
     expect(names).toEqual(['uuid:1', 'uuid:1::upnp:rootdevice', 'uuid:1::urn:a:device:B:1']);
-    expect(decodeUpnp([Buffer.from(`\x10${[...names, 'uuid:2', 'junk']}`)]).map(({ name, type }) => [name, type])).toEqual([
+    expect(
+      decodeUpnp([Buffer.from(`\x10${[...names, 'uuid:2', 'junk']}`)]).map(({ name, type }) => [name, type]),
+    ).toEqual([
       ['uuid:1', 'upnp:rootdevice'],
       ['uuid:1', 'urn:a:device:B:1'],
       ['uuid:2', 'uuid:2'],

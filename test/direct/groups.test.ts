@@ -50,14 +50,19 @@ describe('the door', () => {
   async function knock(options, ...knocks) {
     const events = [];
     const door = new Door({ peer: async () => ({}) }, options, (event) => events.push(event));
-    const signals = knocks.map(([peer, id]) => ({ member: 'GONegotiationRequest', body: [`/Peers/02000000000${peer}`, id] }));
+    const signals = knocks.map(([peer, id]) => ({
+      member: 'GONegotiationRequest',
+      body: [`/Peers/02000000000${peer}`, id],
+    }));
     const inbox = { next: async () => signals.shift() };
     while (await door.next(inbox, new AbortController().signal));
     return events.filter(({ event }) => event !== 'direct.request').map(({ event, message }) => message ?? event);
   }
 
   it('asks once for a request that is repeated', async () => {
-    expect(await knock({ accept: true }, [1, PASSWORD.pushButton], [1, PASSWORD.pushButton])).toEqual(['direct.request.accepted']);
+    expect(await knock({ accept: true }, [1, PASSWORD.pushButton], [1, PASSWORD.pushButton])).toEqual([
+      'direct.request.accepted',
+    ]);
   });
 
   it('takes silence for a no', async () => {
@@ -66,7 +71,9 @@ describe('the door', () => {
   });
 
   it('lets nobody past a PIN by push button', async () => {
-    expect(await knock({ pin: '1234', accept: true }, [1, PASSWORD.pushButton])).toEqual([expect.stringMatching(/without a PIN/)]);
+    expect(await knock({ pin: '1234', accept: true }, [1, PASSWORD.pushButton])).toEqual([
+      expect.stringMatching(/without a PIN/),
+    ]);
   });
 
   it('locks a PIN after three tries, whoever makes them', async () => {

@@ -36,13 +36,16 @@ describe('the table of services', () => {
 
   it('caps the devices', () => {
     const table = new ServiceTable(() => true);
-    const events = Array.from({ length: MAX_PEERS + 1 }, (_, index) => table.handleAnswer({ deviceAddress: `${index}` }, answer('A')));
+    const events = Array.from({ length: MAX_PEERS + 1 }, (_, index) =>
+      table.handleAnswer({ deviceAddress: `${index}` }, answer('A')),
+    );
     expect([events.flat().length, table.isFull]).toEqual([MAX_PEERS, true]);
   });
 });
 
 describe('what is advertised', () => {
-  const long = (count) => Object.fromEntries(Array.from({ length: count }, (_, index) => [`k${index}`, 'x'.repeat(250)]));
+  const long = (count) =>
+    Object.fromEntries(Array.from({ length: count }, (_, index) => [`k${index}`, 'x'.repeat(250)]));
 
   it.each([
     [{ a: 'b' }, []],

@@ -17,9 +17,19 @@ it('says what is missing: the bus, wpa_supplicant, permission or the radio', asy
   const noSupplicant = /wpa_supplicant is not running/;
   expect(await failureOf(desk.direct('peers'))).toEqual([1, 'unsupported', expect.stringMatching(noSupplicant)]);
   expect((await desk.lanscan('doctor').ended()).stdout).toMatch(noSupplicant);
-  const stranger = laptop.start('setpriv', '--reuid=nobody', '--regid=nogroup', '--clear-groups', ...lanscan('direct', 'status', '--json'));
+  const stranger = laptop.start(
+    'setpriv',
+    '--reuid=nobody',
+    '--regid=nogroup',
+    '--clear-groups',
+    ...lanscan('direct', 'status', '--json'),
+  );
   expect(await failureOf(stranger)).toEqual([1, 'not-permitted', expect.stringMatching(/netdev/)]);
-  expect(await failureOf(laptop.direct('status -i wlan7'))).toEqual([2, 'bad-interface', expect.stringMatching(/wlan0/)]);
+  expect(await failureOf(laptop.direct('status -i wlan7'))).toEqual([
+    2,
+    'bad-interface',
+    expect.stringMatching(/wlan0/),
+  ]);
 });
 
 it('fails when wpa_supplicant stops', async () => {
@@ -61,9 +71,20 @@ it('ends a group at the time-out, and clears up after a lanscan that was killed'
 it('searches beside NetworkManager, takes the radio only when told to, and hands it back', async () => {
   await Promise.all([desk.startSupplicant(), laptop.startSupplicant()]);
   await desk.run('sh', '-c', `tar -C ${networkManagerFiles()} -c . | tar -C / -x --keep-directory-symlink`);
-  await desk.run('dbus-send', '--system', '--print-reply', '--dest=org.freedesktop.DBus', '/', 'org.freedesktop.DBus.ReloadConfig');
+  await desk.run(
+    'dbus-send',
+    '--system',
+    '--print-reply',
+    '--dest=org.freedesktop.DBus',
+    '/',
+    'org.freedesktop.DBus.ReloadConfig',
+  );
   // Where /sys is read-only, NetworkManager does not wait for udev.
-  const manager = desk.start('sh', '-c', 'mount -o remount,bind,ro /sys && exec NetworkManager --debug --log-level=INFO');
+  const manager = desk.start(
+    'sh',
+    '-c',
+    'mount -o remount,bind,ro /sys && exec NetworkManager --debug --log-level=INFO',
+  );
   await manager.waitForOutput(/\(wlan0\): state change: unavailable -> disconnected/);
   const isManaged = async () => (await desk.run('nmcli', '-g', 'GENERAL.NM-MANAGED', 'device', 'show', 'wlan0')).trim();
 
