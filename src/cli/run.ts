@@ -23,6 +23,8 @@ export interface Job<Event> {
   report: Report<Event>;
   /** The job decides what a signal means. */
   ownsSignals?: boolean;
+  /** Frames make much garbage, and a small heap would pause for it between a key and its effect. */
+  drawsFrames?: boolean;
   /** Work that does its own output, after the events. */
   task?(): Promise<void>;
   close?(): Promise<void>;
@@ -64,11 +66,11 @@ async function run<Event extends AnyEvent>(
   start: (context: JobContext) => Promise<Job<Event>>,
 ): Promise<void> {
   const session = new Session(command, flags);
-  keepHeapSmallLater();
   const log = flags.logLevel ? (await import('./log.js')).createLog(flags.logLevel) : undefined;
   let job: Job<Event> | undefined;
   try {
     job = await start({ session, signal: session.signal, log });
+    if (!job.drawsFrames) keepHeapSmallLater();
     if (!job.ownsSignals) session.stopOnSignals(role);
     await present(job, session, flags);
     await job.task?.();

@@ -12,7 +12,7 @@ export function canShowDashboard({ json, csv }: { json?: boolean; csv?: boolean 
 }
 
 export function dashboardJob(factory: SourceFactory, signal: AbortSignal): Job<AnyEvent> {
-  return taskJob(() => show(factory, signal));
+  return { ...taskJob(() => show(factory, signal)), drawsFrames: true };
 }
 
 async function show(factory: SourceFactory, signal: AbortSignal): Promise<void> {

@@ -36,7 +36,7 @@ export const COLUMNS: Record<ViewName, Column[]> = {
     { title: 'NAME', least: 16, most: 36, rank: 1 },
     { title: 'KIND', least: 12, most: 12, rank: 4 },
     { title: 'VENDOR', least: 12, most: 28, rank: 5 },
-    { title: 'MAC', least: 17, most: 17, rank: 7, spare: 14 },
+    { title: 'MAC', least: 17, most: 17, rank: 7, spare: 10 },
     { title: 'OFFERS', least: 14, most: 60, rank: 6 },
   ],
   services: [
