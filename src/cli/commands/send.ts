@@ -50,7 +50,7 @@ export function defineSend(program: Command): void {
   });
 }
 
-function sendReport({ json }: SendFlags): Report<SendEvent> {
+function sendReport({ json, text }: SendFlags): Report<SendEvent> {
   const counts = { files: 0, bytes: 0 };
   const progress = new ProgressLine(!json);
   return {
@@ -59,7 +59,7 @@ function sendReport({ json }: SendFlags): Report<SendEvent> {
       if (event.event === 'file.sent') counts.files += 1;
       if (event.event !== 'job.completed') return undefined;
       counts.bytes = event.bytes;
-      const what = counts.files > 0 || event.bytes === 0 ? plural(counts.files, 'file') : 'the message';
+      const what = counts.files > 0 || text === undefined ? plural(counts.files, 'file') : 'the message';
       return formatLine(`sent ${what} to ${event.peer}`, showSize(event.bytes));
     },
     counts: () => counts,

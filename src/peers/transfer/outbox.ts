@@ -48,7 +48,10 @@ export async function listItems({
     if (!stats.isDirectory()) {
       await access(source, constants.R_OK).catch(unreadable(source));
       const read: Item['read'] = (signal) =>
-        untilAborted(stats.isFIFO() ? readPipe(source, signal) : readFileInBlocks(source), signal);
+        untilAborted(
+          stats.isFIFO() ? readPipe(source, signal) : readFileInBlocks(source, stats.isFile() ? stats.size : Infinity),
+          signal,
+        );
       // A pipe that was named has no size.
       items.push({
         kind: 'file',

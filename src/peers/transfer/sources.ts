@@ -3,8 +3,11 @@ import { constants, createReadStream, openSync } from 'node:fs';
 import { Socket } from 'node:net';
 import { MAX_DATA_BYTES } from '../secure/frames.js';
 
-export function readFileInBlocks(path: string): AsyncIterable<Buffer> {
-  return createReadStream(path, { highWaterMark: MAX_DATA_BYTES });
+const SMALLEST_BLOCK_BYTES = 16 * 1024;
+
+/** Each read allocates a whole block, which for many small files would cost more than sending them. */
+export function readFileInBlocks(path: string, size: number): AsyncIterable<Buffer> {
+  return createReadStream(path, { highWaterMark: Math.min(MAX_DATA_BYTES, Math.max(SMALLEST_BLOCK_BYTES, size)) });
 }
 
 /** Read as a file, a silent pipe would block a thread, and the process could not exit. */
