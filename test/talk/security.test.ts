@@ -3,8 +3,19 @@ import { readFileSync, statSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { named, useLan } from '../e2e/helpers.js';
 import { describeOnLan, lanscan } from '../lan/index.js';
+import { isRoot, PYTHON } from '../lan/system.js';
 import { errorOf, filesIn, having, TOKEN, useDevices, WRONG_TOKEN } from './helpers.js';
 
+const TCPDUMP = ['tcpdump', '-i', 'eth0', '--immediate-mode', '-U', '-w', '-'];
+/** Without real root, tcpdump fails to change its user. */
+const PACKET_SOCKET = [
+  PYTHON,
+  '-c',
+  `import os, socket
+tap = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, socket.htons(3))
+os.write(2, b"listening on every link")
+for _ in range(10000): os.write(1, tap.recv(70000))`,
+];
 const PORT = '48581';
 const EXTENSION = { preSharedKey: 41, keyShare: 51 };
 
@@ -25,7 +36,7 @@ const item = (path, size, kind = 'file') => ({ type: 'item', kind, path, size })
 const body = (data) => [{ data }, { hashOf: data }];
 const fileNamed = (...path) => [offer([path[0].slice(0, 300)], 4), item(path, 4), ...body('evil')];
 
-describeOnLan('the secure connection', { needs: ['tcpdump', 'openssl'] }, () => {
+describeOnLan('the secure connection', { needs: ['tcpdump', 'openssl', 'python:socket'] }, () => {
   const lan = useLan({ hosts: 2 });
   const { path, write, inbox, desk, send, run, start, spawn, ready, node, pairingFile } = useDevices(lan);
   const deskAddress = () => lan.host('h1').address;
@@ -42,8 +53,7 @@ describeOnLan('the secure connection', { needs: ['tcpdump', 'openssl'] }, () => 
   });
 
   it('shows no plain text in a capture, and joins the key with a fresh exchange', async () => {
-    // The test LAN may have no other user for tcpdump to become.
-    const capturing = spawn('h1', ['sh', '-c', 'exec tcpdump -Z root -i eth0 --immediate-mode -U -w - > capture']);
+    const capturing = spawn('h1', ['sh', '-c', 'exec "$@" > capture', 'sh', ...(isRoot ? TCPDUMP : PACKET_SOCKET)]);
     await capturing.waitForOutput(/listening on/);
     await desk('--yes');
     const args = ['desk', write('private-name.txt', 'private content '.repeat(500)), '--text', 'private words'];
