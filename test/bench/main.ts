@@ -6,11 +6,12 @@ import { daemon, type Study } from './daemon.js';
 import { discover } from './discover.js';
 import { hosts } from './hosts.js';
 import { measure, STOPWATCH_PROGRAMS } from './measure.js';
+import { peers } from './peers.js';
 import { describeHardware, report } from './report.js';
 import type { Scenario } from './scenario.js';
 import { ui } from './ui.js';
 
-const GROUPS: Record<string, (Scenario | Study)[]> = { hosts, browse, discover, ui, daemon };
+const GROUPS: Record<string, (Scenario | Study)[]> = { hosts, browse, discover, ui, daemon, peers };
 
 function usage(): string {
   const groups = Object.entries(GROUPS).map(([group, all]) => `  ${group}: ${all.map(({ name }) => name).join(' ')}`);
