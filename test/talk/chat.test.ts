@@ -20,7 +20,7 @@ describeOnLan('chat', {}, () => {
       members: ['lobby', 'laptop'],
     });
     host.stdin.write('welcome\n');
-    await laptop.waitFor('message.received');
+    await Promise.all([laptop, twin].map((member) => member.waitFor('message.received')));
     twin.stdin.end('hi 🙂\n/command lights on\n//who\n');
     await laptop.waitFor('member.left');
     await host.stop();
