@@ -23,34 +23,26 @@ import { defineWake } from './commands/wake.js';
 import { addExamples } from './flags.js';
 import { Session } from './session.js';
 
-const COMMANDS = [
-  defineDiscover,
-  defineScan,
-  defineRespond,
-  defineHosts,
-  defineInfo,
-  defineBrowse,
-  defineResolve,
-  defineAdvertise,
-  defineDoctor,
-  defineWake,
-  defineDemo,
-  defineDaemon,
-  definePeers,
-  defineReceive,
-  defineSend,
-  defineChat,
-  defineDirect,
-  defineCompletion,
-];
+const COMMANDS = {
+  'Devices:': [defineDiscover, defineHosts, defineWake, defineDaemon],
+  'Services:': [defineBrowse, defineResolve, defineAdvertise, defineScan, defineRespond],
+  'Between two devices:': [definePeers, defineSend, defineReceive, defineChat, defineDirect],
+  'This host:': [defineInfo, defineDoctor, defineDemo, defineCompletion],
+};
 
 export function buildProgram(): Command {
   const program = new Command('lanscan')
     .description('What is on this network, and how do I reach it?')
-    .version(VERSION)
+    .version(VERSION, '-V, --version', 'show the version')
+    .helpOption('-h, --help', 'show this help')
+    .configureHelp({ subcommandTerm: (command) => command.name() })
     .exitOverride()
     .configureOutput({ outputError: () => {} });
-  for (const define of COMMANDS) define(program);
+  for (const [heading, defines] of Object.entries(COMMANDS)) {
+    program.commandsGroup(heading);
+    for (const define of defines) define(program);
+  }
+  program.helpCommand('help [command]', "show a command's flags and examples");
   return addExamples(program, {
     '': 'Every device, full-screen and live',
     'scan 48500-48503': 'UDP services that answer a probe',

@@ -2,13 +2,16 @@
 import type { Discovery } from '../discover/discovery.js';
 import type { DiscoverOptions } from '../discover/plan.js';
 import type { Device } from '../inventory/device.js';
+import { now } from '../support/clock.js';
 import type { Source, SourceFactory } from '../ui/feed.js';
+import type { CommonFlags } from './flags.js';
 import { isInteractive } from './live.js';
 import { type Job, taskJob } from './run.js';
 import type { AnyEvent } from './session.js';
 
-export function canShowDashboard({ json, csv }: { json?: boolean; csv?: boolean }): boolean {
-  return isInteractive() && process.stdin.isTTY === true && !json && !csv;
+export function canShowDashboard({ json, csv, logLevel }: CommonFlags & { csv?: boolean }): boolean {
+  const logsToScreen = logLevel !== undefined && process.stderr.isTTY;
+  return isInteractive() && process.stdin.isTTY === true && !json && !csv && !logsToScreen;
 }
 
 export function dashboardJob(factory: SourceFactory, signal: AbortSignal): Job<AnyEvent> {
@@ -26,10 +29,17 @@ async function show(factory: SourceFactory, signal: AbortSignal): Promise<void> 
 }
 
 export function localSource(create: (options: DiscoverOptions) => Discovery, options: DiscoverOptions): SourceFactory {
+  const endAt = options.timeoutMs && now() + options.timeoutMs;
   return {
     open(signal, name): Source {
       const elsewhere = name === undefined ? {} : { interfaces: [name], targets: [], address: undefined };
-      const discovery = create({ ...options, ...elsewhere, signal, watch: true });
+      const discovery = create({
+        ...options,
+        ...elsewhere,
+        signal,
+        timeoutMs: endAt && Math.max(1, endAt - now()),
+        watch: true,
+      });
       return {
         events: discovery.events(),
         rescan: () => discovery.rescan(),

@@ -105,10 +105,11 @@ async function discover(
 ): Promise<void> {
   const rulesFor = (device: Device): Settings['devices'] => rules.filter(({ match }) => isMeantBy(device, match));
   const discovery = new Discovery(
-    { ...options, watch: true, sparesThread: true, signal, log },
+    { ...options, watch: true, signal, log },
     {
       devices: hub.readKept(),
       waitsForLinks: true,
+      sparesThread: true,
       gatherMs: GATHER_MS,
       aliasOf: (device) => rulesFor(device).find(({ alias }) => alias)?.alias,
       ignores: (device) => rulesFor(device).some(({ ignore }) => ignore),

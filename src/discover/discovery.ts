@@ -43,6 +43,8 @@ export interface Keeping extends Pick<InventorySettings, 'aliasOf' | 'ignores' |
   /** A network that is not up yet is no error. */
   waitsForLinks?: boolean;
   gatherMs?: number;
+  /** Sweeps in the calling thread, which saves memory. Only for a program that keeps that thread free. */
+  sparesThread?: boolean;
 }
 
 /** One run of `discover`, with the handles that the UI and the daemon need. */
@@ -158,7 +160,8 @@ export class Discovery {
     const roundOf = (part: Scope, isFull: boolean): Round => {
       const isKnown = (address: string): boolean => known.has(address);
       const trustsMacs = part === scope || !this.#hasArpProxy;
-      const settings = { ...options, ...plan, scope: part, isFull, isKnown, trustedSince, trustsMacs };
+      const { sparesThread } = this.keeping;
+      const settings = { ...options, ...plan, sparesThread, scope: part, isFull, isKnown, trustedSince, trustsMacs };
       return new Round(settings, sources, listener, signal);
     };
 

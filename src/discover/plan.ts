@@ -19,8 +19,6 @@ export interface DiscoverOptions extends ScopeOptions, RunOptions {
   tcp?: Ports | boolean;
   /** Tries more often and waits longer, and waits until the kernel has tested what it had cached. */
   thorough?: boolean;
-  /** Sweeps in the calling thread, which saves memory. Only for a program that keeps that thread free. */
-  sparesThread?: boolean;
   /** Goes on, and reports the devices that come, change and go. */
   watch?: boolean;
   /** The pause between the sweeps of `watch`. */

@@ -5,7 +5,7 @@ import { buildProgram } from '../../src/cli/program.js';
 const complete = (line) => candidates(buildProgram(), line.split(' '));
 
 it.each([
-  ['re', ['respond', 'resolve', 'receive']],
+  ['re', ['resolve', 'respond', 'receive']],
   ['--cs', ['--csv']],
   ['--json sc', ['scan']],
   ['hosts --th', ['--thorough']],

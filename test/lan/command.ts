@@ -1,5 +1,6 @@
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import type { Writable } from 'node:stream';
+import { noteOutput } from '../outputs.js';
 import { environment } from './system.js';
 
 export type JsonLine = Record<string, unknown>;
@@ -27,7 +28,6 @@ function parseLine(line: string): JsonLine[] {
 
 /** A running command whose output can be awaited. */
 export class Command {
-  static onEnd: (command: Command) => unknown = () => {};
   readonly events: JsonLine[] = [];
   readonly exited: Promise<Result>;
   readonly #child: ChildProcessWithoutNullStreams;
@@ -53,7 +53,7 @@ export class Command {
         clearTimeout(timer);
         this.events.push(...parseLine(this.#unfinishedLine));
         this.#ended = true;
-        Command.onEnd(this);
+        noteOutput(this.events);
         this.#notify();
         const { stdout, stderr, events } = this;
         resolve({ code, signal, stdout, stderr, events, elapsedMs: performance.now() - startedAt });

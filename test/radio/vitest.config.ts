@@ -4,6 +4,7 @@ export default defineConfig({
   test: {
     // Not *.test.ts, so that `npm test` needs no QEMU.
     include: ['test/radio/*.radio.ts'],
+    setupFiles: ['test/setup.ts'],
     // The guest is emulated, and the first run downloads its kernel.
     testTimeout: 300_000,
     hookTimeout: 600_000,

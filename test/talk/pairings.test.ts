@@ -11,7 +11,8 @@ import {
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterEach, beforeEach, expect, it } from 'vitest';
-import { forgetPeer, Pairings, pairedPeers } from '../../src/peers/secure/pairings.js';
+import { forgetPeer, pairedPeers } from '../../src/peers/paired-peers.js';
+import { Pairings } from '../../src/peers/secure/pairings.js';
 
 const FORMAT_1 = new URL('../../fixtures/peers/format-1.json', import.meta.url);
 const KEY = Buffer.alloc(32, 7);

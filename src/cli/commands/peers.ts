@@ -1,8 +1,8 @@
 import { type Command, Option } from 'commander';
 import { sortByAddress } from '../../network/address-order.js';
 import type { Peer } from '../../peers/finding/peer-table.js';
+import type { PairedPeer } from '../../peers/paired-peers.js';
 import type { PeersEvent } from '../../peers/peers.js';
-import type { PairedPeer } from '../../peers/secure/pairings.js';
 import { addCommonFlags, addExamples, durationFlag } from '../flags.js';
 import { type Cell, formatLine } from '../output/table.js';
 import { addNearVersionFlag, type PeerFlags, peerOptions } from '../peer-flags.js';
@@ -86,7 +86,7 @@ function peersReport(): Report<PeersEvent> {
 }
 
 async function pairingsJob({ forget }: PeersFlags): Promise<Job<{ event: string } & PairedPeer>> {
-  const { forgetPeer, pairedPeers } = await import('../../peers/secure/pairings.js');
+  const { forgetPeer, pairedPeers } = await import('../../peers/paired-peers.js');
   const found = await (forget === undefined ? pairedPeers() : forgetPeer(forget));
   const rows = found.map(({ name, id, pairedAt }) => [name, id, pairedAt]);
   return {

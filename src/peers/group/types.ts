@@ -1,6 +1,6 @@
 import type { ReadyEvent, StartEvent, WarningEvent } from '../../events.js';
 import type { Emit, RunOptions } from '../../support/event-stream.js';
-import type { SecureOptions } from '../secure/server.js';
+import type { SecureOptions } from '../secure/options.js';
 
 export const CHAT_PORT = 48_582;
 export const PLAIN_PROTOCOLS = ['nsdchat', 'magicleap'] as const;

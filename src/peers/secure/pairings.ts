@@ -9,7 +9,7 @@ import { LanscanError, messageOf, systemCode } from '../../support/errors.js';
 import { userFolder } from '../../support/folders.js';
 import { parseJson } from '../../support/json.js';
 import { decodeText } from '../../support/text-file.js';
-import { isSameName } from '../names.js';
+import type { PairingOptions } from './options.js';
 
 const FORMAT = 1;
 /** Whoever holds a token can pair under ever new ids. The oldest pairing makes room. */
@@ -28,17 +28,6 @@ const FILE = v.looseObject({ format: v.literal(FORMAT), id: DEVICE_ID, peers: v.
 
 export type Pairing = v.InferOutput<typeof PAIRING>;
 export type PairingFile = v.InferOutput<typeof FILE>;
-
-export interface PairingOptions {
-  /** Where paired peers are remembered: `peers.json` in the user's state folder by default. `false` remembers none. */
-  pairingFile?: string | false;
-}
-
-export interface PairedPeer {
-  id: string;
-  name: string;
-  pairedAt: string;
-}
 
 /** This device's id, and a key for each peer that it has paired with. A file that cannot be read is never written. */
 export class Pairings {
@@ -110,25 +99,6 @@ async function takeLock(path: string): Promise<void> {
       else await sleep(10);
     }
   }
-}
-
-export async function pairedPeers(options: PairingOptions = {}): Promise<PairedPeer[]> {
-  return (await new Pairings(options).read())?.peers.map(({ id, name, pairedAt }) => ({ id, name, pairedAt })) ?? [];
-}
-
-/** Forgets every pairing with this name or id, and returns them. They need the token again. */
-export async function forgetPeer(nameOrId: string, options: PairingOptions = {}): Promise<PairedPeer[]> {
-  const isMeant = ({ id, name }: PairedPeer): boolean => id === nameOrId || isSameName(name, nameOrId);
-  const meant = (await pairedPeers(options)).filter(isMeant);
-  if (meant.length === 0) {
-    throw new LanscanError(
-      'not-found',
-      `No paired peer is named "${nameOrId}"`,
-      '"lanscan peers --paired" lists them.',
-    );
-  }
-  await new Pairings(options).forget(meant.map(({ id }) => id));
-  return meant;
 }
 
 export function pairingWarning(error: unknown): WarningEvent {

@@ -6,7 +6,8 @@ import { checkTag, ownName } from '../finding/card.js';
 import { bePresent } from '../finding/presence.js';
 import type { NearVersion } from '../near/wire.js';
 import type { Caller } from '../secure/gate.js';
-import { listenSecurely, type SecureOptions } from '../secure/server.js';
+import type { SecureOptions } from '../secure/options.js';
+import { listenSecurely } from '../secure/server.js';
 import { Approval, type ApprovalOptions, type TransferRequest } from './approval.js';
 import { Desk } from './desk.js';
 import {

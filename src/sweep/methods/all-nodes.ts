@@ -54,13 +54,15 @@ export async function runAllNodes(
     socket.send(encodeEchoRequest(6, step, tag), addressOn(pass.interface, address));
   };
   const endAt = now() + (pass.waitMs ?? LINK_WAIT_MS);
-  for (let step = 0; step < STEPS && !signal.aborted; step++) {
+  const stepMs = (endAt - now()) / STEPS;
+  // A low rate can hold the questions for MACs back, and they then get steps of their own.
+  for (let step = 0; (step < STEPS || waiting.size > 0) && !signal.aborted; step++) {
     if (STEPS_THAT_ASK.includes(step)) for (const socket of sockets) ask(socket, ALL_NODES, step);
-    await sleep((endAt - now()) / (STEPS - step), signal);
+    await sleep(step < STEPS ? (endAt - now()) / (STEPS - step) : stepMs, signal);
     if (waiting.size === 0) continue;
     const macs = new Map((await table.read())?.map(({ address, mac }) => [address, mac]));
     for (const [address, entry] of waiting) {
-      if (macs.has(address) || entry.asked || step === STEPS - 1 || signal.aborted) {
+      if (macs.has(address) || entry.asked || signal.aborted) {
         listener.onSighting({ address: withZone(address, pass.interface.zone), via: 'icmp', mac: macs.get(address) });
         waiting.delete(address);
       } else if (pacer.take(now())) {

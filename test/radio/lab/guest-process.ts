@@ -1,5 +1,6 @@
 import { EventEmitter, once } from 'node:events';
 import type { JsonLine } from '../../lan/command.js';
+import { noteOutput } from '../../outputs.js';
 import type { News, Order } from './agent.js';
 
 const WAIT_MS = 120_000;
@@ -34,7 +35,10 @@ export class GuestProcess {
   handle({ stdout = '', stderr = '', exit }: News): void {
     this.stdout += stdout;
     this.stderr += stderr;
-    if (exit) this.code = exit.code;
+    if (exit) {
+      this.code = exit.code;
+      noteOutput(this.events);
+    }
     this.#changes.emit('change');
   }
 

@@ -1,0 +1,29 @@
+import { LanscanError } from '../support/errors.js';
+import { isSameName } from './names.js';
+import type { PairingOptions } from './secure/options.js';
+import { Pairings } from './secure/pairings.js';
+
+export interface PairedPeer {
+  id: string;
+  name: string;
+  pairedAt: string;
+}
+
+export async function pairedPeers(options: PairingOptions = {}): Promise<PairedPeer[]> {
+  return (await new Pairings(options).read())?.peers.map(({ id, name, pairedAt }) => ({ id, name, pairedAt })) ?? [];
+}
+
+/** Forgets every pairing with this name or id, and returns them. They need the token again. */
+export async function forgetPeer(nameOrId: string, options: PairingOptions = {}): Promise<PairedPeer[]> {
+  const isMeant = ({ id, name }: PairedPeer): boolean => id === nameOrId || isSameName(name, nameOrId);
+  const meant = (await pairedPeers(options)).filter(isMeant);
+  if (meant.length === 0) {
+    throw new LanscanError(
+      'not-found',
+      `No paired peer is named "${nameOrId}"`,
+      '"lanscan peers --paired" lists them.',
+    );
+  }
+  await new Pairings(options).forget(meant.map(({ id }) => id));
+  return meant;
+}
