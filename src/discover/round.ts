@@ -1,8 +1,9 @@
 import { hostname } from 'node:os';
 import type { ProgressEvent, WarningEvent } from '../events.js';
 import type { Evidence } from '../inventory/device.js';
+import { canBroadcast } from '../network/broadcast.js';
 import type { Scope } from '../network/scope.js';
-import { canBroadcast, type ProbeSettings, UdpProber } from '../probe/prober.js';
+import { type ProbeSettings, UdpProber } from '../probe/prober.js';
 import { TcpCheck, tcpPortName } from '../probe/tcp-check.js';
 import { sleep } from '../support/clock.js';
 import type { Logger } from '../support/event-stream.js';

@@ -1,11 +1,11 @@
 import { createSocket } from 'node:dgram';
+import { broadcastAddress, canBroadcast } from '../network/broadcast.js';
 import { chooseInterfaces, type InterfaceOptions, listInterfaces } from '../network/interfaces.js';
-import { formatIpv4, subnetOf, toIpv4 } from '../network/ipv4.js';
+import { formatIpv4 } from '../network/ipv4.js';
 import { isHostMac, macBytes, parseMac } from '../network/mac.js';
 import { parsePort } from '../network/ports.js';
 import { linksOf } from '../network/scope.js';
 import { loadPlatform } from '../platform/index.js';
-import { canBroadcast } from '../probe/prober.js';
 import { sleep } from '../support/clock.js';
 import { LanscanError, messageOf } from '../support/errors.js';
 import { bindSocket } from '../support/udp.js';
@@ -42,7 +42,7 @@ export async function wake(options: WakeOptions): Promise<WakeResult> {
   for (let round = 0; round < REPEATS; round++) {
     if (round > 0) await sleep(REPEAT_GAP_MS);
     for (const link of links) {
-      const broadcast = formatIpv4(subnetOf(toIpv4(link.address), link.prefix).last);
+      const broadcast = broadcastAddress(link);
       const error = await new Promise((resolve) => socket.send(packet, port, broadcast, resolve));
       if (error) cause = messageOf(error);
       else reached.add(link.interface.name);

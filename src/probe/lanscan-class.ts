@@ -1,4 +1,5 @@
 import { EventEmitter, setMaxListeners } from 'node:events';
+import { canBroadcast } from '../network/broadcast.js';
 import { networkInfo } from '../network/info.js';
 import type { InterfaceOptions } from '../network/interfaces.js';
 import { requireSegments, resolveScope, type Scope } from '../network/scope.js';
@@ -6,7 +7,7 @@ import { messageOf } from '../support/errors.js';
 import { TaskGroup } from '../support/task-group.js';
 import { sweep } from '../sweep/sweep.js';
 import { PortTable } from './port-table.js';
-import { canBroadcast, type ProbeReply, type ProbeSettings, UdpProber } from './prober.js';
+import { type ProbeReply, type ProbeSettings, UdpProber } from './prober.js';
 import { probeSettings } from './scan.js';
 
 /** What the system does not tell is left out. */

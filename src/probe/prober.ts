@@ -1,6 +1,6 @@
 import { createSocket, type RemoteInfo, type Socket } from 'node:dgram';
 import { type ProgressEvent, type WarningEvent, warning } from '../events.js';
-import { formatIpv4, subnetOf, toIpv4 } from '../network/ipv4.js';
+import { broadcastAddress } from '../network/broadcast.js';
 import type { Link, Scope } from '../network/scope.js';
 import { now, sleep } from '../support/clock.js';
 import { messageOf } from '../support/errors.js';
@@ -55,7 +55,7 @@ export class UdpProber {
   ) {}
 
   async broadcast(link: Link): Promise<void> {
-    const address = formatIpv4(subnetOf(toIpv4(link.address), link.prefix).last);
+    const address = broadcastAddress(link);
     this.#progress.broadcast.total += this.settings.ports.length;
     const failure = await this.#probe(address, 'broadcast', this.settings.broadcastTimeoutMs);
     if (!failure) return;
@@ -128,9 +128,4 @@ export class UdpProber {
     this.#progressAt = now() + PROGRESS_EVERY_MS;
     this.listener.onEvent({ event: 'progress', step: via, ...this.#progress[via] });
   }
-}
-
-/** A point-to-point link has no broadcast address (RFC 3021). */
-export function canBroadcast(link: Link | undefined): link is Link {
-  return link !== undefined && link.prefix <= 30;
 }

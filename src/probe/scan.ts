@@ -1,5 +1,6 @@
 import { type ProgressEvent, type StartEvent, type WarningEvent, warning } from '../events.js';
 import { AddressSet } from '../network/address-set.js';
+import { canBroadcast } from '../network/broadcast.js';
 import { formatIpv4, toIpv4 } from '../network/ipv4.js';
 import { MovingScope } from '../network/moving-scope.js';
 import { formatPorts, type Ports, parsePorts } from '../network/ports.js';
@@ -14,9 +15,9 @@ import { DEFAULT_WATCH_INTERVAL_MS, onceEach } from '../sweep/hosts.js';
 import { sweep } from '../sweep/sweep.js';
 import { DEFAULT_PORTS, DEFAULT_PROBE, type Payload, payloadBytes } from './payload.js';
 import { type PortEvent, PortTable } from './port-table.js';
-import { canBroadcast, type ProbeSettings, UdpProber } from './prober.js';
+import { type ProbeSettings, UdpProber } from './prober.js';
 
-export const DEFAULT_PROBE_TIMEOUT_MS = 500;
+const DEFAULT_PROBE_TIMEOUT_MS = 500;
 /** Behind a router a host may ignore every sweep and still answer the probe, so small jobs skip the sweep. */
 const MOST_BLIND_PROBES = 4096;
 

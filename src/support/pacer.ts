@@ -2,7 +2,7 @@ import { now as currentTime, sleep } from './clock.js';
 import { LanscanError } from './errors.js';
 
 /** Broadcast floods hurt Wi-Fi, which sends them at its slowest rate. */
-export const DEFAULT_RATE = 2000;
+const DEFAULT_RATE = 2000;
 const MAX_BURST = 256;
 
 /** What a thread needs to draw on another thread's pacer. */

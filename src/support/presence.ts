@@ -1,6 +1,6 @@
 /** A phone that saves power sleeps through single sweeps, so one miss means nothing. */
 const MISSES_TO_LOSE = 3;
-export const DEFAULT_GRACE_MS = 60_000;
+const DEFAULT_GRACE_MS = 60_000;
 
 /** Decides when something that is looked for again and again has gone. */
 export class Presence<Key> {

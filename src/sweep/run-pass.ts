@@ -113,6 +113,6 @@ function batchSender(plan: SweepPlan, prober: Prober, pacer: Pacer): () => numbe
   };
 }
 
-export function roundedMs(durationMs: number): number {
+function roundedMs(durationMs: number): number {
   return Math.round(durationMs * 10) / 10;
 }

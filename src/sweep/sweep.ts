@@ -228,6 +228,6 @@ class SweepRun {
 }
 
 /** Android hides the MAC of a LAN interface, and tunnels have none. */
-export function usesArp(link: Link | undefined): boolean {
+function usesArp(link: Link | undefined): boolean {
   return link !== undefined && (link.interface.kind === 'lan' || link.interface.mac !== undefined);
 }

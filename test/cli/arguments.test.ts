@@ -11,6 +11,7 @@ it.each([
   ['10.0.0.0/24 --tcp', 'discover --live 10.0.0.0/24 --tcp'],
   ['nas.local', 'discover --live nas.local'],
   ['hsots', 'hsots'],
+  ['direct -i wlan0 group --json remove', 'direct group remove -i wlan0 --json'],
   ['--help', '--help'],
 ])('reads "%s" as "%s"', (given, meant) => {
   expect(withCommandFirst(buildProgram(), given.split(' ').filter(Boolean)).join(' ')).toBe(meant);

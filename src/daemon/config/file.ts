@@ -7,7 +7,7 @@ import { userFolder } from '../../support/folders.js';
 import { readTextFile } from '../../support/text-file.js';
 import { CONFIG, type Config, keysOf } from './schema.js';
 
-export const SYSTEM_CONFIG = '/etc/lanscan/config.toml';
+const SYSTEM_CONFIG = '/etc/lanscan/config.toml';
 
 const USUAL_TOML_HINT = 'The file is TOML: text goes in straight quotes, as in interval = "30s".';
 /** What a line brings along when it is copied from a web page, or typed on Windows. */

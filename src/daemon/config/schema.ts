@@ -2,7 +2,7 @@
 import * as v from 'valibot';
 import { LOG_LEVELS } from '../../support/event-stream.js';
 
-export const ALERT_EVENTS = [
+const ALERT_EVENTS = [
   'device.new',
   'device.found',
   'device.updated',

@@ -97,7 +97,7 @@ export async function serveHttp(settings: Settings['http'], hub: Hub, vitals: Vi
 }
 
 /** A web page can point a name of its own at this host (DNS rebinding), but it cannot send a bare address as Host. */
-export function isOwnHost(header: string | undefined, allowed: string[]): boolean {
+function isOwnHost(header: string | undefined, allowed: string[]): boolean {
   const [, bracketed, plain] = /^(?:\[(.+)\]|([^:]+?))\.?(?::\d+)?$/.exec(header?.toLowerCase() ?? '') ?? [];
   const own = hostname().split('.')[0];
   const names = ['localhost', hostname(), `${own}`, `${own}.local`, `${own}-lanscan.local`, ...allowed];

@@ -10,7 +10,7 @@ import { decodeText } from '../../support/text-file.js';
 import { isDevice } from '../device-schema.js';
 import type { Change } from './history.js';
 
-export const STATE_FORMAT = 1;
+const STATE_FORMAT = 1;
 
 export interface State {
   devices: Device[];

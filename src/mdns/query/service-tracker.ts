@@ -162,7 +162,7 @@ export function addressesOfHost(querier: Querier, host: Name): string[] {
   return [...new Set(addresses)];
 }
 
-/** From the first link that has any, so that links that disagree do not take turns. */
+/** From the first link that has some, so that links that disagree do not take turns. */
 export function latest(heard: Heard[]): Heard | undefined {
   return heard
     .filter(({ link }) => link === heard[0]?.link)

@@ -1,11 +1,10 @@
 import { createSocket, type RemoteInfo, type Socket } from 'node:dgram';
 import { addressesOf, channelsOf, channelsReaching } from '../../mdns/channel.js';
+import { broadcastAddress, canBroadcast } from '../../network/broadcast.js';
 import type { InterfaceOptions } from '../../network/interfaces.js';
-import { formatIpv4, subnetOf, toIpv4 } from '../../network/ipv4.js';
 import { currentInterfaces, watchLinks } from '../../network/link-watch.js';
 import { linksOf } from '../../network/scope.js';
 import type { NetworkInterface } from '../../platform/types.js';
-import { canBroadcast } from '../../probe/prober.js';
 import { bindSocket } from '../../support/udp.js';
 
 export type DatagramListener = (bytes: Buffer, sender: RemoteInfo, fromSelf: boolean) => void;
@@ -45,9 +44,7 @@ export class Broadcaster {
   /** To each subnet's own broadcast address: 255.255.255.255 would leave by the default route, which may be a VPN. */
   broadcast(bytes: Buffer, port: number): void {
     const subnets = linksOf(this.links).filter(canBroadcast);
-    for (const address of new Set(
-      subnets.map((link) => formatIpv4(subnetOf(toIpv4(link.address), link.prefix).last)),
-    )) {
+    for (const address of new Set(subnets.map(broadcastAddress))) {
       this.send(bytes, address, port);
     }
   }

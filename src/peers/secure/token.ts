@@ -1,7 +1,7 @@
 import { randomInt, scrypt } from 'node:crypto';
 import { LanscanError } from '../../support/errors.js';
 
-export const MIN_TOKEN_LENGTH = 12;
+const MIN_TOKEN_LENGTH = 12;
 export const KEY_BYTES = 32;
 /** Without i, l, o and u, which are misread. Sixteen of them hold 80 bits. */
 const ALPHABET = '0123456789abcdefghjkmnpqrstvwxyz';
