@@ -21,6 +21,8 @@ export type Emit<Event> = (event: Event) => void;
 
 /** Twice what the largest sweep can report at once: only a reader that has stopped reaches it. */
 const MAX_UNREAD_EVENTS = 131_072;
+/** A peer's message can be long, so a count alone is no limit. */
+const MAX_UNREAD_TEXT = 32 * 1024 * 1024;
 
 /**
  * Turns a producer of events into an async iterable. The producer starts on the first read,
@@ -40,12 +42,14 @@ export async function* eventStream<Event>(
   const timer = options.timeoutMs === undefined ? undefined : setTimeout(stop, options.timeoutMs);
 
   let unread: Event[] = [];
+  let unreadText = 0;
   let wake: (() => void) | undefined;
   let failure: { error: unknown } | undefined;
   let finished = false;
 
   const emit = (event: Event): void => {
-    if (unread.length < MAX_UNREAD_EVENTS) {
+    unreadText += (event as { text?: string }).text?.length ?? 0;
+    if (unread.length < MAX_UNREAD_EVENTS && unreadText <= MAX_UNREAD_TEXT) {
       unread.push(event);
     } else {
       failure ??= { error: new LanscanError('slow-reader', 'Events were not read', 'Keep reading, or end the loop.') };
@@ -67,7 +71,7 @@ export async function* eventStream<Event>(
     while (!finished || unread.length > 0) {
       if (unread.length === 0) await new Promise<void>((resolve) => (wake = resolve));
       const batch = unread;
-      unread = [];
+      [unread, unreadText] = [[], 0];
       yield* batch;
     }
     if (failure) throw failure.error;

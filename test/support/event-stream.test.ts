@@ -41,3 +41,16 @@ it('stops rather than queue without end', async () => {
   };
   await expect(readInto([], eventStream({}, flood))).rejects.toMatchObject({ code: 'slow-reader' });
 });
+
+it('fails a reader that leaves too much text unread, however few the events', async () => {
+  const text = 'x'.repeat(1024 * 1024);
+  const stream = eventStream({}, async (emit) => {
+    for (let count = 0; count < 40; count++) emit({ text });
+  });
+  let read = 0;
+  const readAll = async () => {
+    for await (const _ of stream) read += 1;
+  };
+  await expect(readAll()).rejects.toMatchObject({ code: 'slow-reader' });
+  expect(read).toBe(32);
+});

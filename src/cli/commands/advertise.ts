@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { RegisterEvent } from '../../mdns/register.js';
-import { addCommonFlags, addExamples, type CommonFlags, commonOptions, repeatable } from '../flags.js';
+import { addCommonFlags, addExamples, type CommonFlags, commonOptions, portFlag, repeatable } from '../flags.js';
 import { formatLine } from '../output/table.js';
 import { type Report, runServer } from '../run.js';
 
@@ -29,16 +29,15 @@ export function defineAdvertise(program: Command): void {
     .option('--host-address <address>', "that machine's address, to answer for its name (repeatable)", repeatable)
     .action((argv: string[], flags: AdvertiseFlags) =>
       runServer('advertise', flags, async (context) => {
-        const [{ advertise }, { parsePort }, { txtFlags }] = await Promise.all([
+        const [{ advertise }, { txtFlags }] = await Promise.all([
           import('../../mdns/register.js'),
-          import('../../network/ports.js'),
           import('../txt-flags.js'),
         ]);
         const events = advertise({
           ...commonOptions(flags, context),
           type: flags.type,
           name: flags.name,
-          port: flags.port === undefined ? undefined : parsePort(flags.port),
+          port: portFlag(flags.port),
           txt: txtFlags(flags.txt),
           subtypes: flags.subtype,
           host: flags.host,

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { WakeResult } from '../../discover/wake.js';
-import { addCommonFlags, addExamples, type CommonFlags, commonOptions } from '../flags.js';
+import { addCommonFlags, addExamples, type CommonFlags, commonOptions, portFlag } from '../flags.js';
 import { runSearch } from '../run.js';
 
 interface WakeFlags extends CommonFlags {
@@ -19,11 +19,8 @@ export function defineWake(program: Command): void {
     .option('--token <token>', 'that daemon\'s token; LANSCAN_HTTP_TOKEN keeps it out of "ps"')
     .action((device: string, flags: WakeFlags) =>
       runSearch<{ event: string } & Partial<WakeResult>>('wake', flags, async (context) => {
-        const [{ wake }, { parsePort }] = await Promise.all([
-          import('../../discover/wake.js'),
-          import('../../network/ports.js'),
-        ]);
-        const port = flags.port === undefined ? undefined : parsePort(flags.port);
+        const { wake } = await import('../../discover/wake.js');
+        const port = portFlag(flags.port);
         const { from: url, token = process.env.LANSCAN_HTTP_TOKEN } = flags;
         const options = commonOptions(flags, context);
         const { findMac } = await import('../../daemon/remote/find-mac.js');
