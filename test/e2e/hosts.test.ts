@@ -86,8 +86,10 @@ describeOnLan('hosts', {}, () => {
   });
 
   it('prints what it has found on Ctrl-C, and exits 130', async () => {
-    const slow = lan.spawn('me', lanscan('hosts', '--rate', '20', '--log-level', 'debug'));
-    await slow.waitForOutput(/all-nodes/);
+    await lan.sh('h3', 'ip neighbour flush all');
+    const slow = lan.spawn('me', lanscan('hosts', '--rate', '10'));
+    // Once it has asked h3, it has long had h1's answer, and is far from done.
+    await expect.poll(() => lan.sh('h3', 'ip -4 neighbour'), { timeout: 20_000 }).toContain(lan.me.mac);
     slow.kill('SIGINT');
     const { code, stdout } = await slow.exited;
     expect([code, stdout.includes(lan.host('h1').mac), readdirSync('/proc').includes(String(slow.pid))]).toEqual([

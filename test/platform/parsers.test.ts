@@ -10,9 +10,8 @@ import { parseDhclientLeases, parseDhcpPacket, parseKeyValueLease } from '../../
 import { parseProcArp, parseProcRoute } from '../../src/platform/proc-net.js';
 import { parseResolvConf } from '../../src/platform/resolvers.js';
 import { parseArpTable, parseInterfaceRegistry, parseRoutePrint } from '../../src/platform/windows.js';
+import { check } from '../property.js';
 import { dhcpReply, SAMPLE_DIRECTORY, sample } from './samples.js';
-
-const RUNS = { seed: 48_500, numRuns: 200 };
 
 const isAddress = (value: unknown) => isIP(String(value)) !== 0 && !/^(0\.0\.0\.0|255\..*|::)$|%/.test(String(value));
 const isWhole = (value: unknown) => Number.isInteger(value) && Number(value) >= 0;
@@ -96,10 +95,7 @@ test.each(PARSERS)('%s: damaged input never throws, and yields only sound values
     const truncated = fc.noBias(fc.nat(original.length)).map((length) => original.subarray(0, length));
     return fc.oneof({ arbitrary: damaged(original), weight: 3 }, truncated);
   });
-  fc.assert(
-    fc.property(input, (bytes) => expectSound(parse(bytes.toString(), bytes))),
-    RUNS,
-  );
+  check(fc.property(input, (bytes) => expectSound(parse(bytes.toString(), bytes))));
 });
 
 test('JSON of any shape yields only sound values', () => {
@@ -117,10 +113,9 @@ test('JSON of any shape yields only sound values', () => {
     flags: value,
     addr_info: info,
   });
-  fc.assert(
+  check(
     fc.property(fc.oneof(value, fc.array(fc.oneof(row, value))), (json) => {
       expectSound([parseIpNeighJson(JSON.stringify(json)), parseIpAddrJson(JSON.stringify(json), 'linux')]);
     }),
-    RUNS,
   );
 });
