@@ -1,4 +1,4 @@
-import { readGroups } from './groups/describe.js';
+import { currentGroup } from './groups/describe.js';
 import { defaultName, withDevice } from './radio/device.js';
 import { readDeviceAddress } from './radio/radios.js';
 import type { DirectStatus, RadioOptions } from './types.js';
@@ -7,19 +7,19 @@ import type { DirectStatus, RadioOptions } from './types.js';
 export function status(options: RadioOptions = {}): Promise<DirectStatus> {
   return withDevice({ interface: options.interface }, async (device) => {
     const { name, claims, isManaged } = device.radio;
-    const [settings, deviceAddress, [first]] = await Promise.all([
+    const [settings, deviceAddress, entry] = await Promise.all([
       device.settings(),
       readDeviceAddress(name),
-      readGroups(device),
+      currentGroup(device),
     ]);
     return {
       interface: name,
       name: String(settings.DeviceName || defaultName()),
       ...(deviceAddress && { deviceAddress }),
       discovering: claims.has('search'),
-      listening: claims.has('listen') && !first,
+      listening: claims.has('listen') && !entry,
       networkManager: isManaged,
-      ...(first && { group: first.group }),
+      ...(entry && { group: entry.group }),
     };
   });
 }

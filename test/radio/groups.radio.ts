@@ -3,6 +3,7 @@ import { lanscan } from '../lan/lanscan.js';
 import { useStations } from './lab/stations.js';
 
 const [desk, laptop, phone] = useStations('desk', 'laptop', 'phone');
+const PUSH_BUTTON = 0x80;
 
 it('holds a group of three, from which another process removes one client and then the rest', async () => {
   await Promise.all([desk, laptop, phone].map((station) => station.startSupplicant()));
@@ -56,7 +57,8 @@ it('takes an invitation from a stock owner, and an address from its DHCP server'
   const listener = desk.direct('listen --yes');
   const { deviceAddress } = await listener.waitFor('ready');
   await phone.cli('p2p_find type=social');
-  await heard.waitForOutput(/P2P-DEVICE-FOUND/);
+  const [, methods] = await heard.waitForOutput(/P2P-DEVICE-FOUND .* name='desk' config_methods=(\w+) /);
+  expect(Number(methods) & PUSH_BUTTON).toBe(PUSH_BUTTON);
   await phone.cli('p2p_group_add freq=2412');
   const [, link] = await heard.waitForOutput(/P2P-GROUP-STARTED (\S+)/);
   await phone.run('ip', 'address', 'add', '10.77.0.1/24', 'dev', link);
@@ -72,6 +74,24 @@ it('takes an invitation from a stock owner, and an address from its DHCP server'
     addresses: ['10.77.0.50', expect.anything()],
   });
   expect(await desk.run('ip', 'route')).not.toContain('default');
+});
+
+it('keeps out a device that is refused, whose cancelled attempt leaves nothing', async () => {
+  await Promise.all([desk.startSupplicant(), laptop.startStock()]);
+  const owner = desk.direct('group create');
+  await owner.waitFor('direct.group.started');
+  const caller = laptop.direct('connect desk');
+  owner.type('n');
+  expect(await owner.waitFor('direct.request.rejected')).toMatchObject({ name: 'laptop' });
+  expect((await caller.stop()).named('direct.cancelled')).toHaveLength(1);
+
+  // This one is stopped while wpa_supplicant still scans for the group.
+  const hasty = laptop.direct('connect desk');
+  await hasty.waitFor('direct.connecting');
+  await hasty.stop();
+  expect(await laptop.direct('status').waitFor('direct.status')).not.toHaveProperty('group');
+  expect(await laptop.interfaceKinds()).toEqual(['P2P-device', 'managed']);
+  expect(owner.named('direct.client.joined')).toEqual([]);
 });
 
 it('gives a member of netdev a link over IPv6', async () => {

@@ -32,6 +32,14 @@ it('says what is missing: the bus, wpa_supplicant, permission or the radio', asy
   ]);
 });
 
+it('says that the radio is switched off', async () => {
+  const block = (state) => desk.run('sh', '-c', `echo ${state} | tee /sys/class/net/wlan0/phy80211/rfkill*/soft`);
+  await block(1);
+  const failure = await failureOf(desk.direct('peers'));
+  await block(0);
+  expect(failure).toEqual([1, 'unsupported', expect.stringMatching(/rfkill unblock/)]);
+});
+
 it('fails when wpa_supplicant stops', async () => {
   await desk.startSupplicant();
   const advertiser = desk.direct('advertise --type ipp');

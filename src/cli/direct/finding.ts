@@ -4,6 +4,7 @@ import type { DirectServiceSpec } from '../../direct/types.js';
 import { LanscanError } from '../../support/errors.js';
 import { addExamples, portFlag, repeatable } from '../flags.js';
 import { runSearch, runServer } from '../run.js';
+import { runForAnswer } from './answer.js';
 import {
   addDeviceFlags,
   addRadioFlags,
@@ -14,7 +15,7 @@ import {
   radioOptions,
   searchOptions,
 } from './flags.js';
-import { advertiseReport, answerJob, describeStatus, peersReport, servicesReport } from './reports.js';
+import { advertiseReport, describeStatus, peersReport, servicesReport } from './reports.js';
 
 interface BrowseFlags extends DirectFlags {
   upnp?: string | true;
@@ -40,13 +41,11 @@ function defineStatus(parent: Command): void {
     .command('status')
     .description("show this device's name, address, activity and group")
     .action((flags: DirectFlags) =>
-      runSearch('direct status', flags, async () =>
-        answerJob(async () => {
-          const status = await (await loadDirect()).status(radioOptions(flags));
-          const event = { event: 'direct.status', supported: true, ...status };
-          return { interfaces: [status.interface], event, text: describeStatus(status) };
-        }),
-      ),
+      runForAnswer('direct status', flags, async () => {
+        const status = await (await loadDirect()).status(radioOptions(flags));
+        const event = { event: 'direct.status', supported: true, ...status };
+        return { interfaces: [status.interface], event, text: describeStatus(status) };
+      }),
     );
   addExamples(addRadioFlags(command), { 'direct status': 'Exit 1, and say why, if Wi-Fi Direct cannot be used' });
 }

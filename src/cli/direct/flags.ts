@@ -45,7 +45,6 @@ export function addLinkFlags(command: Command): Command {
 }
 
 export function radioOptions(flags: CommonFlags): RadioOptions {
-  durationFlag('--timeout', flags.timeout);
   if (new Set(flags.interface).size > 1) {
     throw new LanscanError('bad-interface', 'Wi-Fi Direct uses one radio at a time', 'Give -i once.');
   }

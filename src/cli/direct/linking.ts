@@ -2,7 +2,8 @@
 import type { Command } from 'commander';
 import type { DirectGroupOptions, DirectLinkEvent } from '../../direct/types.js';
 import { addExamples, durationFlag } from '../flags.js';
-import { type JobContext, runSearch, runServer } from '../run.js';
+import { type JobContext, runServer } from '../run.js';
+import { runForAnswer } from './answer.js';
 import {
   addLinkFlags,
   addRadioFlags,
@@ -12,7 +13,7 @@ import {
   numberFlag,
   radioOptions,
 } from './flags.js';
-import { answerJob, describeGroup, linkReport, whoIs } from './reports.js';
+import { describeGroup, linkReport, whoIs } from './reports.js';
 
 interface LinkFlags extends DirectFlags {
   intent?: string;
@@ -103,17 +104,15 @@ function defineShow(group: Command): void {
     .command('show', { isDefault: true })
     .description('show the current group (the default)')
     .action((flags: DirectFlags) =>
-      runSearch('direct group', flags, async () =>
-        answerJob(async () => {
-          const current = await (await loadDirect()).group(radioOptions(flags));
-          if (!current) return { text: 'There is no group.' };
-          return {
-            interfaces: [current.interface],
-            event: { event: 'direct.group', ...current },
-            text: describeGroup(current),
-          };
-        }),
-      ),
+      runForAnswer('direct group', flags, async () => {
+        const current = await (await loadDirect()).group(radioOptions(flags));
+        if (!current) return { text: 'There is no group.' };
+        return {
+          interfaces: [current.interface],
+          event: { event: 'direct.group', ...current },
+          text: describeGroup(current),
+        };
+      }),
     );
   addExamples(addRadioFlags(command), { 'direct group': 'Its network name, passphrase, addresses and clients' });
 }
@@ -131,18 +130,16 @@ function defineCreate(group: Command): void {
 }
 
 function remove(client: string | undefined, flags: DirectFlags): Promise<void> {
-  return runSearch(client === undefined ? 'direct group remove' : 'direct group remove-client', flags, async () =>
-    answerJob(async () => {
-      const [direct, options] = [await loadDirect(), radioOptions(flags)];
-      if (client !== undefined) {
-        await direct.removeClient(client, options);
-        return { event: { event: 'direct.client.removed', client }, text: 'The client is removed.' };
-      }
-      const { interface: link } = await direct.removeGroup(options);
-      const event = { event: 'direct.group.ended', interface: link, reason: 'removed' };
-      return { interfaces: [link], event, text: 'The group is removed.' };
-    }),
-  );
+  return runForAnswer(client === undefined ? 'direct group remove' : 'direct group remove-client', flags, async () => {
+    const [direct, options] = [await loadDirect(), radioOptions(flags)];
+    if (client !== undefined) {
+      await direct.removeClient(client, options);
+      return { event: { event: 'direct.client.removed', client }, text: 'The client is removed.' };
+    }
+    const { interface: link } = await direct.removeGroup(options);
+    const event = { event: 'direct.group.ended', interface: link, reason: 'removed' };
+    return { interfaces: [link], event, text: 'The group is removed.' };
+  });
 }
 
 function defineRemove(group: Command): void {

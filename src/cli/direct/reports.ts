@@ -9,29 +9,12 @@ import type {
 } from '../../direct/types.js';
 import { showTxt } from '../../support/text.js';
 import { type Cell, cellText, formatLine } from '../output/table.js';
-import type { Job, Report } from '../run.js';
+import type { Report } from '../run.js';
 import type { AnyEvent } from '../session.js';
 
 type Row = [label: string, value: Cell];
 
 const LABEL_WIDTH = 'device address  '.length;
-
-/** A job with one answer. It is sought once signals are handled, so that an interruption still cleans up. */
-export function answerJob(
-  find: () => Promise<{ interfaces?: string[]; event?: AnyEvent; text: string }>,
-): Job<AnyEvent> {
-  let shown = '';
-  async function* events(): AsyncGenerator<AnyEvent> {
-    const { interfaces = [], event, text } = await find();
-    shown = text;
-    yield { event: 'start', interfaces } as AnyEvent;
-    if (event) yield event;
-  }
-  return {
-    events: events(),
-    report: { handle: ({ event }) => (event === 'start' ? shown : undefined), counts: () => ({}) },
-  };
-}
 
 export function whoIs({ name, deviceAddress, mac }: { name?: string; deviceAddress?: string; mac?: string }): string {
   return name && deviceAddress ? `${name} (${deviceAddress})` : (name ?? deviceAddress ?? mac ?? '');

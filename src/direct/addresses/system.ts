@@ -58,8 +58,14 @@ export async function awaitLinkLocal(link: string, signal: AbortSignal): Promise
   );
 }
 
+/** The owner's IPv4 address if this host has talked to it, and otherwise its link-local one. */
+export async function findOwnerAddress(mac: string, link: string, signal: AbortSignal): Promise<string | undefined> {
+  const neighbours = (await runTool('ip', ['-4', 'neigh', 'show', 'dev', link]))?.split('\n');
+  return neighbours?.find((line) => line.includes(mac))?.split(' ')[0] ?? confirmLinkLocal(mac, link, signal);
+}
+
 /** Most systems derive the link-local address from the MAC (RFC 4291, appendix A). It is returned if it answers. */
-export async function confirmLinkLocal(mac: string, link: string, signal: AbortSignal): Promise<string | undefined> {
+async function confirmLinkLocal(mac: string, link: string, signal: AbortSignal): Promise<string | undefined> {
   const bytes = macBytes(mac);
   const id = Buffer.from([bytes.readUInt8() ^ 0x02, ...bytes.subarray(1, 3), 0xff, 0xfe, ...bytes.subarray(3)]);
   const groups = [0, 2, 4, 6].map((at) => id.readUInt16BE(at).toString(16));

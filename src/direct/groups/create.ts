@@ -14,6 +14,7 @@ export function createGroup(options: DirectGroupOptions = {}): AsyncIterable<Dir
       refuseIfInGroup(device);
       const plan = await offerAddresses(device);
       const door = new Door(device, options, emit);
+      await door.announceMethods();
       const formed = await startOwnGroup(device, options.frequency);
       if (formed) await holdGroup(device, formed, { plan, door, endsWhenEmpty: false }, emit);
     };

@@ -1,5 +1,5 @@
 import { formatMac, isHostMac } from '../../network/mac.js';
-import { addressesOn } from '../addresses/system.js';
+import { addressesOn, findOwnerAddress } from '../addresses/system.js';
 import type { Device } from '../radio/device.js';
 import { readDeviceAddress } from '../radio/radios.js';
 import { addressIn } from '../radio/supplicant.js';
@@ -13,10 +13,13 @@ export interface GroupEntry {
   group: DirectGroup;
 }
 
-/** Whichever program made them. */
-export async function readGroups(device: Device): Promise<GroupEntry[]> {
-  const entries = await Promise.all([...device.radio.groups].map((path) => readGroup(device, path)));
-  return entries.filter((entry) => entry !== undefined);
+/** Whichever program made it. */
+export async function currentGroup(device: Device): Promise<GroupEntry | undefined> {
+  const [path] = device.radio.groups;
+  const entry = path === undefined ? undefined : await readGroup(device, path);
+  if (entry?.ownerMac)
+    entry.group.ownerAddress = await findOwnerAddress(entry.ownerMac, entry.group.interface, device.signal);
+  return entry;
 }
 
 /** Undefined if it has gone. */

@@ -33,6 +33,14 @@ export class Door {
     if (this.#pin && options.pin === true) emit({ event: 'direct.pin', pin: this.#pin });
   }
 
+  /** Unless it is set up otherwise, wpa_supplicant announces PINs alone, and a phone would then not try the button. */
+  async announceMethods(): Promise<void> {
+    const wps = this.device.supplicant.at(this.device.radio.path, 'wps');
+    if (this.#pin || (await wps.find<string>('ConfigMethods')) !== '') return;
+    this.device.undo.add(() => wps.set('ConfigMethods', 's', ''));
+    await wps.set('ConfigMethods', 's', 'virtual_push_button virtual_display keypad');
+  }
+
   /** The next request that is accepted or rejected. Undefined once `stop` aborts. */
   async next(knocks: Inbox, stop: AbortSignal): Promise<(Knock & Verdict) | undefined> {
     for (let signal = await knocks.next(stop); signal; signal = await knocks.next(stop)) {

@@ -1,5 +1,5 @@
 // From the call that asks for a group to the signal that it has started.
-import { now } from '../../support/clock.js';
+import { now, sleep } from '../../support/clock.js';
 import { LanscanError } from '../../support/errors.js';
 import type { Fields } from '../radio/bus.js';
 import { type Device, fieldsOf } from '../radio/device.js';
@@ -34,6 +34,8 @@ const ASK_AGAIN_MS = 8000;
 /** The status of a peer whose user has yet to answer. */
 const UNDECIDED = 1;
 const START_WAIT_MS = 30_000;
+const JOIN_SCAN_MS = 10_000;
+const POLL_MS = 250;
 
 /** Undefined if the device is stopped first, and the attempt is then cancelled. */
 export function connectTo(device: Device, attempt: Attempt): Promise<FormedGroup | undefined> {
@@ -53,7 +55,10 @@ export function connectTo(device: Device, attempt: Attempt): Promise<FormedGroup
     let askAt = join ? Infinity : now() + ASK_AGAIN_MS;
     for (;;) {
       const signal = await inbox.next(device.signal, Math.min(askAt, deadline));
-      if (device.signal.aborted) return undefined;
+      if (device.signal.aborted) {
+        if (join && !device.failure) await withdrawJoin(device);
+        return undefined;
+      }
       if (!signal) {
         if (now() >= deadline) throw noAnswer(peer);
         await ask().catch(() => Promise.reject(noAnswer(peer)));
@@ -100,7 +105,7 @@ async function form(
   );
   const news = device.inbox('GroupFinished', 'PeerJoined', 'StaAuthorized', 'StaDeauthorized');
   let started: Fields | undefined;
-  const cancel = device.undo.add(() => started ?? device.p2p.call('Cancel'));
+  const cancel = device.undo.add(() => started ?? withdraw(device));
   try {
     started = await begin(inbox);
     return started && { started, news, ...own(device, started) };
@@ -113,6 +118,18 @@ async function form(
     inbox.close();
     await release();
   }
+}
+
+/** Returns whether wpa_supplicant found an attempt. `Cancel` alone leaves the interface that it made for the group. */
+async function withdraw({ p2p }: Device): Promise<boolean> {
+  const [cancelling] = await Promise.allSettled([p2p.call('Cancel'), p2p.call('StopFind')]);
+  return cancelling.status === 'fulfilled';
+}
+
+/** A join cannot be cancelled while it scans for the group, so it is caught when the scan is over. */
+async function withdrawJoin(device: Device): Promise<void> {
+  const deadline = now() + JOIN_SCAN_MS;
+  while (!(await withdraw(device)) && device.radio.groups.size === 0 && now() < deadline) await sleep(POLL_MS);
 }
 
 function own(device: Device, started: Fields): Pick<FormedGroup, 'path' | 'remove'> {

@@ -3,7 +3,7 @@ import type { InterfaceAddress } from '../../platform/types.js';
 import { LanscanError } from '../../support/errors.js';
 import type { Emit } from '../../support/event-stream.js';
 import { GroupLink } from '../addresses/link.js';
-import { confirmLinkLocal } from '../addresses/system.js';
+import { findOwnerAddress } from '../addresses/system.js';
 import { type Device, fieldsOf } from '../radio/device.js';
 import { addressIn } from '../radio/supplicant.js';
 import type { DirectLinkEvent } from '../types.js';
@@ -65,7 +65,7 @@ async function announce(
     await link.setUpOwner(plan);
   } else {
     ownerAddress = await link.setUpClient(started);
-    if (entry.ownerMac) ownerAddress ??= await confirmLinkLocal(entry.ownerMac, entry.group.interface, device.signal);
+    if (entry.ownerMac) ownerAddress ??= await findOwnerAddress(entry.ownerMac, entry.group.interface, device.signal);
   }
   // Clients have events of their own.
   const { clients: _clients, stations: _stations, ...group } = ((await readGroup(device, path)) ?? entry).group;

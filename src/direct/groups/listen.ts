@@ -24,6 +24,7 @@ export function listen(options: DirectListenOptions): AsyncIterable<DirectLinkEv
       refuseIfInGroup(device);
       const plan = await offerAddresses(device);
       const door = new Door(device, options, emit);
+      await door.announceMethods();
       const knocks = device.inbox(...CONNECT_SIGNALS);
       await startListening(device);
       emit(await device.readyEvent());

@@ -3,10 +3,10 @@ import { parseMac } from '../../network/mac.js';
 import { LanscanError } from '../../support/errors.js';
 import { type Device, withDevice } from '../radio/device.js';
 import type { DirectGroup, RadioOptions } from '../types.js';
-import { type GroupEntry, readGroups } from './describe.js';
+import { currentGroup, type GroupEntry } from './describe.js';
 
 export function group(options: RadioOptions = {}): Promise<DirectGroup | undefined> {
-  return withDevice({ interface: options.interface }, async (device) => (await readGroups(device))[0]?.group);
+  return withDevice({ interface: options.interface }, async (device) => (await currentGroup(device))?.group);
 }
 
 /** The owner ends the group for all. A client leaves it. Resolves to the group as it was. */
@@ -41,7 +41,7 @@ export function removeClient(client: string, options: RadioOptions = {}): Promis
 }
 
 async function requireGroup(device: Device): Promise<GroupEntry> {
-  const [entry] = await readGroups(device);
+  const entry = await currentGroup(device);
   if (entry) return entry;
   throw new LanscanError(
     'not-found',

@@ -1,5 +1,5 @@
 // Searching and listening. wpa_supplicant has one of each for all its users, so they are shared and kept up here.
-import { now } from '../../support/clock.js';
+import { now, sleep } from '../../support/clock.js';
 import { LanscanError } from '../../support/errors.js';
 import type { DirectSearchOptions } from '../types.js';
 import type { Device } from './device.js';
@@ -14,6 +14,8 @@ const SEARCH_RENEWAL_MS = 20_000;
 /** Half the time, so that a connection to an access point lives on. */
 const LISTEN = { periodMs: 500, intervalMs: 1000 };
 const CHECK_MS = 1000;
+/** The radio may be in the middle of another program's scan. */
+const START_WAIT_MS = 10_000;
 
 export function checkFrequency(frequency: number | undefined): void {
   if (frequency === undefined || (Number.isInteger(frequency) && frequency >= 2412 && frequency <= 7115)) return;
@@ -51,10 +53,13 @@ export async function startSearching(device: Device, { social, frequency }: Chan
     release();
     return claims.has('search') || claims.has('form') ? undefined : device.p2p.call('StopFind');
   });
-  await renew().catch((error: unknown) => {
-    // With another search under way, the radio may be in the middle of a scan. The timer tries again.
-    if (!(error instanceof LanscanError) || !error.message.includes('Could not start')) throw error;
-  });
+  const deadline = now() + START_WAIT_MS;
+  const start = (): Promise<void> =>
+    renew().catch((error: unknown) => {
+      if (now() > deadline) throw error;
+      return device.signal.aborted ? undefined : sleep(CHECK_MS, device.signal).then(start);
+    });
+  await start();
   return stop;
 }
 

@@ -34,7 +34,20 @@ export async function listRadios(wanted?: string): Promise<string[]> {
   if (wanted !== undefined && !radios.includes(wanted)) {
     throw new LanscanError('bad-interface', `"${wanted}" is not a Wi-Fi radio`, `Choose from: ${radios.join(', ')}.`);
   }
+  const candidates = wanted === undefined ? radios : [wanted];
+  if ((await Promise.all(candidates.map(isBlocked))).every(Boolean)) {
+    const hint = 'Turn Wi-Fi on: sudo rfkill unblock wifi. A Raspberry Pi needs its Wi-Fi country set first.';
+    throw new LanscanError('unsupported', `Wi-Fi is switched off on ${candidates.join(' and ')}`, hint);
+  }
   return radios;
+}
+
+async function isBlocked(radio: string): Promise<boolean> {
+  const rfkill = (await realSystem.readDirectory(`${LINKS}/${radio}/phy80211`)).find((name) =>
+    name.startsWith('rfkill'),
+  );
+  const switches = await Promise.all(['soft', 'hard'].map((kind) => linkFile(radio, `phy80211/${rfkill}/${kind}`)));
+  return switches.includes('1');
 }
 
 /** wpa_supplicant runs Wi-Fi Direct on the first able radio that it was given, whichever one a call names. */
