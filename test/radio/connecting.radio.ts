@@ -39,6 +39,7 @@ it('connects by push button, and carries send, hosts, browse and chat', async ()
   expect(await listener.waitFor('direct.client.joined')).toMatchObject({ name: 'laptop' });
 
   await expectFileToCross(laptop, desk);
+  expect(await laptop.direct('group').waitFor('direct.group')).toMatchObject({ ownerAddress: '192.168.49.1' });
   const hosts = await laptop.lanscan('hosts --json').ended();
   expect(hosts.named('host.found').map(({ address }) => address)).toContain('192.168.49.1');
   await desk.lanscan('advertise --type http --name Docs --json').waitFor('service.registered');

@@ -39,7 +39,9 @@ export async function readGroup(device: Device, path: string): Promise<GroupEntr
   ]);
   const common = { interface: name, networkName: ssid?.toString(), frequency: frequency || undefined, addresses };
   if (role !== 'GO') {
-    const [owner, accessPoint] = await Promise.all([p2p.find<string>('PeerGO'), remote.find<Buffer>('BSSID')]);
+    const [owner, bss = '/'] = await Promise.all([p2p.find<string>('PeerGO'), link.find<string>('CurrentBSS')]);
+    // The group's own BSSID property is all zeros after a negotiation.
+    const accessPoint = await device.supplicant.at(bss, 'bss').find<Buffer>('BSSID');
     const group: DirectGroup = { role: 'client', ...common, ownerDeviceAddress: addressIn(owner) || undefined };
     return { path, group, ownerMac: accessPoint && formatMac(accessPoint) };
   }

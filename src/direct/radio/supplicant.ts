@@ -11,6 +11,7 @@ const INTERFACES = {
   wps: `${SERVICE}.Interface.WPS`,
   group: `${SERVICE}.Group`,
   peer: `${SERVICE}.Peer`,
+  bss: `${SERVICE}.BSS`,
 };
 /** Not every signal: each scan would bring one for every access point in range. */
 const MATCHES = [
