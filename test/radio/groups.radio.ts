@@ -36,6 +36,9 @@ it('holds a group of three, from which another process removes one client and th
 
 it('lets in an ordinary Wi-Fi client by passphrase, with DHCP, and a device by PIN', async () => {
   await Promise.all([desk.startSupplicant(), laptop.startSupplicant()]);
+  const dhcpTraces = async () =>
+    (await desk.run('sh', '-c', 'cat /proc/[0-9]*/cmdline; ls /tmp')).match(/lanscan-dhcp-\w+/g);
+  const before = await dhcpTraces();
   const owner = desk.direct('group create --pin 12345670');
   const { networkName, passphrase, frequency } = await owner.waitFor('direct.group.started');
   await phone.startStock('network={', `ssid="${networkName}"`, `psk="${passphrase}"`, `scan_freq=${frequency}`, '}');
@@ -48,8 +51,9 @@ it('lets in an ordinary Wi-Fi client by passphrase, with DHCP, and a device by P
   expect(await owner.waitFor('direct.client.left')).toMatchObject({ mac: joined.mac });
 
   await laptop.direct('connect desk --pin 12345670').waitFor('direct.group.started');
+  expect(await dhcpTraces()).not.toEqual(before);
   await owner.stop();
-  expect(await desk.run('sh', '-c', 'cat /proc/[0-9]*/cmdline 2>/dev/null; ls /tmp')).not.toMatch(/lanscan-dhcp/);
+  expect(await dhcpTraces()).toEqual(before);
 });
 
 it('takes an invitation from a stock owner, and an address from its DHCP server', async () => {
