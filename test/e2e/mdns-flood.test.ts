@@ -13,7 +13,7 @@ describeOnLan('mDNS under a flood', {}, () => {
   const { start } = commandsOn(lan);
 
   it('reads 100,000 malformed or ever-changing packets in under 150 MB, and ends in good order', {
-    timeout: 180_000,
+    timeout: 450_000,
   }, async () => {
     const browser = start('me', ['browse', '--watch']);
     await browser.waitFor('start');

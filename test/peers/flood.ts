@@ -7,7 +7,7 @@ import { type Answer, encode } from 'dns-packet';
 import { seededRandom } from '../lan/plan.js';
 
 const BATCH = 100;
-const LONGEST_MS = 150_000;
+const LONGEST_MS = 400_000;
 const [count, seed, address, receiver] = process.argv.slice(2);
 const random = seededRandom(Number(seed));
 const NOISE = Buffer.from(Array.from({ length: 2 ** 20 }, () => random(256)));

@@ -30,7 +30,7 @@ export class Terminal {
   readonly #server: Command;
 
   private constructor(private readonly lan: Lan) {
-    const env = { TMUX: undefined, NO_COLOR: undefined, FORCE_COLOR: undefined, LC_ALL: 'C.UTF-8' };
+    const env = { CI: undefined, TMUX: undefined, NO_COLOR: undefined, FORCE_COLOR: undefined, LC_ALL: 'C.UTF-8' };
     const desktop = { DISPLAY: undefined, WAYLAND_DISPLAY: undefined };
     this.#server = lan.spawn('me', ['tmux', '-D', '-u', '-f', '/dev/null', '-S', this.#socket], {
       unprivileged: true,
