@@ -7,13 +7,13 @@ import { blockedWarnings, engineWarnings } from '../mdns/search.js';
 import { vendorOf } from '../names/vendors.js';
 import { watchLinks } from '../network/link-watch.js';
 import { MovingScope } from '../network/moving-scope.js';
-import { requireSegments, type Scope } from '../network/scope.js';
+import { requireSegments, type Scope, sizeOf } from '../network/scope.js';
 import { loadPlatform } from '../platform/index.js';
 import { COMMON_TCP_PORTS, TcpCheck } from '../probe/tcp-check.js';
 import { Alarm, now, sleep } from '../support/clock.js';
 import { type Emit, eventStream } from '../support/event-stream.js';
 import { onceEach } from '../sweep/hosts.js';
-import { type DiscoverOptions, narrowed, nothingFound, type Plan, planOf, sizeOf } from './plan.js';
+import { type DiscoverOptions, narrowed, nothingFound, type Plan, planOf } from './plan.js';
 import { openPort, Round } from './round.js';
 import { Sources } from './sources.js';
 

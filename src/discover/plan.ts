@@ -42,10 +42,6 @@ export function planOf({ udp, tcp, rate, intervalMs, graceMs }: DiscoverOptions)
   };
 }
 
-export function sizeOf({ segments }: Scope): number {
-  return segments.reduce((sum, { addresses }) => sum + addresses.size, 0);
-}
-
 export function narrowed(scope: Scope, addresses: string[]): Scope {
   const wanted = AddressSet.of(addresses.map(toIpv4));
   const segments = scope.segments.map((each) => ({

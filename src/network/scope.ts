@@ -187,3 +187,7 @@ function defaultSegments(links: Link[], excluded: AddressSet, warnings: WarningE
   }
   return segments;
 }
+
+export function sizeOf({ segments }: Scope): number {
+  return segments.reduce((sum, { addresses }) => sum + addresses.size, 0);
+}

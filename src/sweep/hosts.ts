@@ -1,6 +1,6 @@
 import { type ProgressEvent, type StartEvent, type WarningEvent, warning } from '../events.js';
 import { MovingScope } from '../network/moving-scope.js';
-import { describeSegment, requireSegments, type Scope, type ScopeOptions } from '../network/scope.js';
+import { describeSegment, requireSegments, type Scope, type ScopeOptions, sizeOf } from '../network/scope.js';
 import { now, sleep } from '../support/clock.js';
 import { checkDuration } from '../support/duration.js';
 import { LanscanError } from '../support/errors.js';
@@ -12,6 +12,8 @@ import { type SweepListener, sweep } from './sweep.js';
 
 export const METHODS = ['auto', 'arp', 'icmp', 'neighbour', 'tcp'] as const;
 export const DEFAULT_WATCH_INTERVAL_MS = 10_000;
+/** So few probes go out at once, and are answered before a thread would have started. */
+const ONE_BURST = 256;
 
 export interface HostsOptions extends ScopeOptions, RunOptions {
   method?: SweepMethod | 'auto';
@@ -57,7 +59,9 @@ export function hosts(options: HostsOptions = {}): AsyncIterable<HostsEvent> {
 
     for (let trustedSince: number | undefined; !signal.aborted; ) {
       const startedAt = now();
-      const methods = await sweep(scope, { pacer, method, thorough, ipv6, trustedSince, log }, listener, signal);
+      const sparesThread = sizeOf(scope) <= ONE_BURST;
+      const settings = { pacer, method, thorough, ipv6, trustedSince, sparesThread, log };
+      const methods = await sweep(scope, settings, listener, signal);
       if (signal.aborted) return;
       if (!foundOthers && trustedSince === undefined) emit(nothingFound(scope, methods));
       if (!watch) return;

@@ -2,7 +2,7 @@ import { type ProgressEvent, type WarningEvent, warning } from '../events.js';
 import { AddressSet } from '../network/address-set.js';
 import { toIpv4 } from '../network/ipv4.js';
 import { withZone } from '../network/ipv6.js';
-import { describeSegment, type Link, type Scope, type Segment } from '../network/scope.js';
+import { describeSegment, type Link, type Scope, type Segment, sizeOf } from '../network/scope.js';
 import type { NetworkInterface } from '../platform/types.js';
 import { Alarm, now } from '../support/clock.js';
 import { LanscanError } from '../support/errors.js';
@@ -57,9 +57,8 @@ export async function sweep(
   signal: AbortSignal,
 ): Promise<SweepMethod[]> {
   if (signal.aborted) return [];
-  const addresses = scope.segments.reduce((sum, segment) => sum + segment.addresses.size, 0);
   const { pacer, sparesThread } = settings;
-  const workers = workersFor(addresses, pacer.share.rate);
+  const workers = workersFor(sizeOf(scope), pacer.share.rate);
   const pool = sparesThread && workers === 1 ? ownThread(pacer) : new WorkerPool(workers, pacer);
   const stop = (): void => void pool.close();
   signal.addEventListener('abort', stop);
