@@ -72,9 +72,9 @@ describe('a command', () => {
   });
 
   it.each([
-    [['false'], undefined, 'it ended with code 1'],
+    [[process.execPath, '-e', 'process.exit(1)'], undefined, 'it ended with code 1'],
     [['/no/such/program'], undefined, 'ENOENT'],
-    [['sleep', '60'], 50, 'longer than 50 ms'],
+    [[process.execPath, '-e', 'setTimeout(() => {}, 60_000)'], 50, 'longer than 50 ms'],
   ])('%j fails with its cause', async (run, timeoutMs, cause) => {
     await expect(command({ run, events: [], timeoutMs })('x'.repeat(1e6), signal)).rejects.toThrow(cause);
   });
