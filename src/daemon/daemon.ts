@@ -8,7 +8,7 @@ import { type DaemonEvent, Hub } from './hub.js';
 import type { Health } from './outputs/http.js';
 import { type PartContext, partsOf, type Stop } from './parts.js';
 import { openState, statePath, writeState } from './state/file.js';
-import { lockStateDir } from './state/folder.js';
+import { lockStateDir } from './state/lock.js';
 import { SAVE_WITHIN_MS, Saver } from './state/saver.js';
 import { notifySystemd } from './systemd.js';
 

@@ -132,7 +132,7 @@ describeOnLan("the daemon's state", { needs: ['curl', 'strace'] }, () => {
       stderr: expect.stringContaining('Another daemon'),
     });
     await first.destroy();
-    expect(readdirSync(home.stateDir)).toContain('daemon.lock');
+    expect(readdirSync(home.stateDir)).toContainEqual(expect.stringMatching(/\.lock$/));
     expect((await (await home.start(lan, 'h2')).stop()).code).toBe(0);
   });
 });
