@@ -4,7 +4,7 @@ import { httpUrl } from '../daemon/config/addresses.js';
 import { type DaemonFlags, loadSettings, type Settings } from '../daemon/config/settings.js';
 import { httpRequest } from '../daemon/http-request.js';
 import { SERVICE_STATE_DIR, systemdUnit } from '../daemon/systemd.js';
-import { LanscanError, messageOf, systemCode } from '../support/errors.js';
+import { causeOf, LanscanError } from '../support/errors.js';
 import { type CommonFlags, durationFlag, rateFlag } from './flags.js';
 import { keepDaemonSmall } from './memory.js';
 import { type Job, type JobContext, taskJob } from './run.js';
@@ -107,7 +107,7 @@ async function checkHealth({ http: { host, port } }: Settings): Promise<string> 
   const url = httpUrl({ host: { '0.0.0.0': '127.0.0.1', '::': '::1' }[host] ?? host, port });
   const outcome = await httpRequest(new URL('/healthz', url), { timeoutMs: HEALTH_TIMEOUT_MS }).then(
     (response) => response.destroy().statusCode,
-    (error: unknown) => systemCode(error) ?? messageOf(error),
+    causeOf,
   );
   if (outcome === 200) return `The daemon at ${url} is healthy`;
   throw new LanscanError('unreachable', `The daemon at ${url} is not healthy: ${outcome}`, 'Look at its log.');

@@ -1,6 +1,6 @@
 import { createSocket } from 'node:dgram';
 import { broadcastAddress, canBroadcast } from '../network/broadcast.js';
-import { chooseInterfaces, type InterfaceOptions, listInterfaces } from '../network/interfaces.js';
+import { type InterfaceOptions, resolveInterfaces } from '../network/interfaces.js';
 import { formatIpv4 } from '../network/ipv4.js';
 import { isHostMac, macBytes, parseMac } from '../network/mac.js';
 import { parsePort } from '../network/ports.js';
@@ -30,7 +30,7 @@ export interface WakeResult {
 /** Broadcasts a Wake-on-LAN packet on each chosen link. */
 export async function wake(options: WakeOptions): Promise<WakeResult> {
   const port = parsePort(options.port ?? DISCARD_PORT);
-  const links = linksOf(chooseInterfaces(await listInterfaces(options), options).chosen).filter(canBroadcast);
+  const links = linksOf((await resolveInterfaces(options)).chosen).filter(canBroadcast);
   const mac = parseMac(options.device) ?? (await lookUpMac(options.device));
   if (!isHostMac(mac)) throw new LanscanError('bad-address', `${mac} is not the MAC of one device`, 'Check the MAC.');
   const packet = Buffer.concat([Buffer.alloc(6, 0xff), ...Array<Buffer>(16).fill(macBytes(mac))]);

@@ -96,3 +96,8 @@ export interface Evidence {
   upnp?: UpnpInfo;
   port?: DevicePort;
 }
+
+/** Differs when there is news of a device. Being seen again is none. */
+export function fingerprintOf(device: Device): string {
+  return JSON.stringify({ ...device, lastSeen: undefined });
+}

@@ -1,6 +1,7 @@
 import type { Service } from '../mdns/query/service-tracker.js';
 import { Presence } from '../support/presence.js';
 import type { Device, DeviceEvent, Evidence } from './device.js';
+import { fingerprintOf } from './device.js';
 import { hasChangedMac, isSameByName, ProfileIndex } from './identity.js';
 import { Profile, type Surroundings, serviceKey } from './profile.js';
 
@@ -20,8 +21,8 @@ export interface InventorySettings extends Surroundings {
 
 interface Told {
   state: Profile['state'];
-  /** The device as last reported, less what changes all the time. */
-  summary: string;
+  /** Of the device as last reported. */
+  fingerprint: string;
 }
 
 /** Merges evidence into devices, and says what has changed. */
@@ -50,7 +51,7 @@ export class Inventory {
       (device.online ? this.#present : this.#absent).add(profile);
       if (device.online) this.#presence.handleSeen(profile, now);
       this.#index.link(profile);
-      this.#told.set(profile, { state: profile.state, summary: summaryOf(profile.describe(this.settings)) });
+      this.#told.set(profile, { state: profile.state, fingerprint: fingerprintOf(profile.describe(this.settings)) });
     }
   }
 
@@ -151,11 +152,12 @@ export class Inventory {
     const isKnown = told !== undefined && told.state !== 'unconfirmed';
     this.#name(profile);
     const device = profile.describe(this.settings);
-    const summary = summaryOf(device);
-    this.#told.set(profile, { state, summary });
+    const fingerprint = fingerprintOf(device);
+    this.#told.set(profile, { state, fingerprint });
     if (state === 'offline' && !isKnown) this.#remove(profile);
 
-    if (state === told?.state) return summary === told.summary ? undefined : { event: 'device.updated', device };
+    if (state === told?.state)
+      return fingerprint === told.fingerprint ? undefined : { event: 'device.updated', device };
     if (state === 'online') return { event: 'device.found', device, new: !isKnown };
     return told || state === 'unconfirmed'
       ? { event: state === 'offline' ? 'device.lost' : 'device.unconfirmed', device }
@@ -261,8 +263,4 @@ export class Inventory {
     for (const key of profile.services.keys()) if (this.#owners.get(key) === profile) this.#owners.delete(key);
     this.#presence.forget(profile);
   }
-}
-
-function summaryOf(device: Device): string {
-  return JSON.stringify({ ...device, lastSeen: undefined });
 }

@@ -1,7 +1,7 @@
 // The one driver: it gives the pure stack its sockets, its clock and its links.
 import { hostname } from 'node:os';
 import { type WarningEvent, warning } from '../events.js';
-import { chooseInterfaces, type InterfaceOptions, listInterfaces } from '../network/interfaces.js';
+import { type InterfaceOptions, resolveInterfaces } from '../network/interfaces.js';
 import { currentInterfaces, watchLinks } from '../network/link-watch.js';
 import { skippedWarnings } from '../network/scope.js';
 import type { NetworkInterface } from '../platform/types.js';
@@ -68,7 +68,7 @@ export class Engine {
   static async start(options: EngineOptions): Promise<Engine> {
     const { chosen, skipped } = options.waitsForLinks
       ? { chosen: await currentInterfaces(options), skipped: [] }
-      : chooseInterfaces(await listInterfaces(options), options);
+      : await resolveInterfaces(options);
     if (chosen.length === 0 && !options.waitsForLinks) {
       const hint =
         skipped.length > 0

@@ -104,6 +104,11 @@ function requireByName(all: NetworkInterface[], name: string): NetworkInterface 
   throw new LanscanError('bad-interface', `No interface named "${name}" is up and has an address`, hint);
 }
 
+/** Lists this host's interfaces, and chooses among them. */
+export async function resolveInterfaces(options: InterfaceOptions): Promise<ReturnType<typeof chooseInterfaces>> {
+  return chooseInterfaces(await listInterfaces(options), options);
+}
+
 /** `skipped` holds what was left out for its kind alone, so it is empty when the user made the choice. */
 export function chooseInterfaces(
   all: NetworkInterface[],

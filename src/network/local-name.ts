@@ -1,6 +1,6 @@
 import multicastDns from 'multicast-dns';
 import { sleep } from '../support/clock.js';
-import { chooseInterfaces, type InterfaceOptions, listInterfaces } from './interfaces.js';
+import { type InterfaceOptions, resolveInterfaces } from './interfaces.js';
 import { linksOf } from './scope.js';
 
 const GROUP = { address: '224.0.0.251', port: 5353 };
@@ -13,7 +13,7 @@ export async function lookUpLocalName(hostName: string, options: InterfaceOption
   const answered = new AbortController();
   const addresses: string[] = [];
   // A client sends by one interface only.
-  const clients = linksOf(chooseInterfaces(await listInterfaces(options), options).chosen).map(({ address }) => {
+  const clients = linksOf((await resolveInterfaces(options)).chosen).map(({ address }) => {
     const client = multicastDns({ port: 0, interface: address, reuseAddr: false });
     client.on('error', () => {});
     client.on('response', ({ answers }) => {

@@ -1,5 +1,5 @@
 import { type StartEvent, type WarningEvent, warning } from '../events.js';
-import { chooseInterfaces, type InterfaceOptions, listInterfaces } from '../network/interfaces.js';
+import { type InterfaceOptions, resolveInterfaces } from '../network/interfaces.js';
 import { whenAborted } from '../support/clock.js';
 import { checkDuration } from '../support/duration.js';
 import { LanscanError, messageOf } from '../support/errors.js';
@@ -46,7 +46,7 @@ export function peers(options: PeersOptions = {}): AsyncIterable<PeersEvent> {
     const listingMs = name || options.watch ? undefined : Math.max(LEAST_LISTING_MS, pingIntervalMs + SPARE_MS);
     const discovering = limited(signal, options.discoverTimeoutMs ?? listingMs);
     const discoverable = limited(signal, options.discoverableTimeoutMs);
-    const { chosen } = chooseInterfaces(await listInterfaces(options), options);
+    const { chosen } = await resolveInterfaces(options);
     emit({ event: 'start', interfaces: chosen.map((link) => link.name) });
 
     const presence = name && (await bePresent({ name, tag, role: 'none', port: 0 }, options, emit, discoverable));

@@ -1,7 +1,7 @@
 import { type AddressInfo, connect, createServer, isIP, type Socket } from 'node:net';
 import { type WarningEvent, warning } from '../events.js';
 import { channelsOf, channelsReaching } from '../mdns/channel.js';
-import { chooseInterfaces, type InterfaceOptions, listInterfaces } from '../network/interfaces.js';
+import { type InterfaceOptions, resolveInterfaces } from '../network/interfaces.js';
 import { withoutZone } from '../network/ipv6.js';
 import { currentInterfaces } from '../network/link-watch.js';
 import { parsePort } from '../network/ports.js';
@@ -78,7 +78,7 @@ export async function listenTcp(
   rules: ListenRules,
   onSocket: (socket: Socket, address: string) => void,
 ): Promise<Listener> {
-  const { chosen } = chooseInterfaces(await listInterfaces(options), options);
+  const { chosen } = await resolveInterfaces(options);
   const isAdmitted = async (address: string): Promise<boolean> =>
     !(rules.onLinkOnly || options.interfaces?.length) ||
     ['127.0.0.1', '::1'].includes(address) ||

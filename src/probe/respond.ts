@@ -1,6 +1,6 @@
 import { createSocket, type Socket } from 'node:dgram';
 import type { ReadyEvent, StartEvent, WarningEvent } from '../events.js';
-import { chooseInterfaces, type InterfaceOptions, listInterfaces } from '../network/interfaces.js';
+import { type InterfaceOptions, resolveInterfaces } from '../network/interfaces.js';
 import { hostRangeOf, inRange, toIpv4 } from '../network/ipv4.js';
 import { currentInterfaces, watchLinks } from '../network/link-watch.js';
 import { type Ports, parsePorts } from '../network/ports.js';
@@ -35,7 +35,7 @@ export type RespondEvent = StartEvent | ReadyEvent | ProbeAnsweredEvent | Warnin
 
 /** Answers the probes of `scan`, for senders on this host's own links, until it is stopped. */
 export function respond(options: RespondOptions = {}): AsyncIterable<RespondEvent> {
-  return respondOn(options, async () => chooseInterfaces(await listInterfaces(options), options));
+  return respondOn(options, () => resolveInterfaces(options));
 }
 
 /** As `respond`, for a daemon that may start before its interfaces are up. */
@@ -45,7 +45,7 @@ export function respondWhenLinked(options: RespondOptions): AsyncIterable<Respon
 
 function respondOn(
   options: RespondOptions,
-  choose: () => Promise<ReturnType<typeof chooseInterfaces>>,
+  choose: () => ReturnType<typeof resolveInterfaces>,
 ): AsyncIterable<RespondEvent> {
   return eventStream(options, async (emit, signal) => {
     const ports = parsePorts(options.ports ?? DEFAULT_PORTS);

@@ -70,3 +70,8 @@ export function systemCode(error: unknown): string | undefined {
   const code = (error as { code?: unknown } | undefined)?.code;
   return typeof code === 'string' ? code : undefined;
 }
+
+/** Short enough to end a sentence of ours: Node's own message would repeat the path or the address. */
+export function causeOf(error: unknown): string {
+  return systemCode(error) ?? messageOf(error);
+}

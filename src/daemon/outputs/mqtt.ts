@@ -1,9 +1,10 @@
 import { connect, type MqttClient } from 'mqtt';
 import { eventJson, warning } from '../../events.js';
 import type { Device } from '../../inventory/device.js';
+import { fingerprintOf } from '../../inventory/device.js';
 import { isDeviceEvent } from '../../inventory/summaries.js';
 import { sleep } from '../../support/clock.js';
-import { messageOf, systemCode } from '../../support/errors.js';
+import { causeOf } from '../../support/errors.js';
 import { originOf } from '../config/addresses.js';
 import type { Settings } from '../config/settings.js';
 import type { DaemonEvent, Hub } from '../hub.js';
@@ -52,7 +53,7 @@ export class MqttPublisher {
       will: { topic: this.#topics.status, payload: 'offline', ...RETAINED },
     });
     this.#client.on('connect', () => this.#handleConnect());
-    this.#client.on('error', (error) => this.#complain(systemCode(error) ?? messageOf(error)));
+    this.#client.on('error', (error) => this.#complain(causeOf(error)));
     this.#client.on('offline', () => this.#complain('the connection has ended'));
     this.#client.on(
       'message',
@@ -112,9 +113,9 @@ export class MqttPublisher {
 
   #publishDevice(device: Device): void {
     const id = topicId(device);
-    const summary = JSON.stringify({ ...device, lastSeen: undefined });
-    if (this.#published.get(id) === summary) return;
-    this.#published.set(id, summary);
+    const fingerprint = fingerprintOf(device);
+    if (this.#published.get(id) === fingerprint) return;
+    this.#published.set(id, fingerprint);
     if (this.settings.homeAssistant) {
       this.#retain(trackerTopic(this.site, id), JSON.stringify(trackerConfig(device, this.#prefix, this.site)));
     }

@@ -1,6 +1,6 @@
 import { warning } from '../../events.js';
 import { now, sleep } from '../../support/clock.js';
-import { LanscanError, messageOf, systemCode } from '../../support/errors.js';
+import { causeOf, LanscanError } from '../../support/errors.js';
 import { parseJson } from '../../support/json.js';
 import { linesOf } from '../../support/lines.js';
 import { isDevice } from '../device-schema.js';
@@ -43,7 +43,7 @@ export const follow: Follow = async (url, { token, watch }, emit, signal) => {
   while (!signal.aborted) {
     const error = await read().catch((cause: unknown) => cause);
     if (error === undefined || signal.aborted) return;
-    const message = `Cannot read from ${url.origin}: ${systemCode(error) ?? messageOf(error)}`;
+    const message = `Cannot read from ${url.origin}: ${causeOf(error)}`;
     if (!hasListed) {
       throw error instanceof LanscanError
         ? error

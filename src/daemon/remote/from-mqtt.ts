@@ -1,7 +1,7 @@
 import { connectAsync } from 'mqtt';
 import { warning } from '../../events.js';
 import { now, sleepUntil, whenAborted } from '../../support/clock.js';
-import { LanscanError, messageOf, systemCode } from '../../support/errors.js';
+import { causeOf, LanscanError } from '../../support/errors.js';
 import { parseJson } from '../../support/json.js';
 import { originOf } from '../config/addresses.js';
 import { isDevice } from '../device-schema.js';
@@ -17,7 +17,7 @@ const QUIET_MS = 400;
 export const follow: Follow = async (url, { watch }, emit, signal) => {
   const origin = originOf(url.href);
   const fail = (error: unknown): never => {
-    const message = `Cannot read from ${origin}: ${systemCode(error) ?? messageOf(error)}`;
+    const message = `Cannot read from ${origin}: ${causeOf(error)}`;
     throw new LanscanError('unreachable', message, 'Check the URL. A password can go in LANSCAN_MQTT_PASSWORD.');
   };
   const { LANSCAN_MQTT_USERNAME: username, LANSCAN_MQTT_PASSWORD: password } = process.env;

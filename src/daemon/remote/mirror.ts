@@ -1,4 +1,5 @@
 import type { Device, DeviceEvent } from '../../inventory/device.js';
+import { fingerprintOf } from '../../inventory/device.js';
 
 /** Four full daemons' worth. A broker's publishers are not to be trusted with more. */
 const MAX_DEVICES = 65_536;
@@ -13,10 +14,9 @@ export class Mirror {
     const before = this.#devices.get(key);
     if (!before && this.#devices.size >= MAX_DEVICES) return;
     this.#devices.set(key, device);
-    const summary = (each: Device): string => JSON.stringify({ ...each, lastSeen: undefined });
     if (before?.online !== device.online) {
       this.emit(device.online ? { event: 'device.found', device, new: isNew } : { event: 'device.lost', device });
-    } else if (summary(before) !== summary(device)) {
+    } else if (fingerprintOf(before) !== fingerprintOf(device)) {
       this.emit({ event: 'device.updated', device });
     }
   }

@@ -3,7 +3,7 @@ import { mkdir, open, readdir, realpath, rm } from 'node:fs/promises';
 import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
 import { sleep } from '../../support/clock.js';
-import { LanscanError, messageOf, systemCode } from '../../support/errors.js';
+import { causeOf, LanscanError, systemCode } from '../../support/errors.js';
 
 type Unlock = () => Promise<void>;
 
@@ -20,7 +20,7 @@ export async function lockStateDir(folder: string): Promise<Unlock> {
   const unlock = await takeLock(folder).catch((error) => {
     throw new LanscanError(
       'storage',
-      `Cannot use the state folder ${folder}: ${systemCode(error) ?? messageOf(error)}`,
+      `Cannot use the state folder ${folder}: ${causeOf(error)}`,
       'Check its permissions and free space, or choose another with --state-dir.',
     );
   });

@@ -12,7 +12,7 @@ import { type Device, deviceStream, fieldsOf } from '../radio/device.js';
 import { addressIn } from '../radio/supplicant.js';
 import type { DirectBrowseEvent, DirectBrowseOptions, DirectService } from '../types.js';
 import { ServiceTable } from './service-table.js';
-import { checkUpnpName } from './specs.js';
+import { checkUpnpName, refuseSubtypes } from './specs.js';
 
 /** wpa_supplicant puts a question to each device once. Asking anew mends a lost answer, and shows changes. */
 const ASK_AGAIN_MS = 5000;
@@ -41,9 +41,7 @@ export function browse(options: DirectBrowseOptions = {}): AsyncIterable<DirectB
 
 function questionOf({ types = [], upnp, name = '' }: DirectBrowseOptions): Question {
   const parsed = types.map(parseServiceType);
-  if (parsed.some(({ subtypes }) => subtypes.length > 0)) {
-    throw new LanscanError('bad-type', 'Wi-Fi Direct has no subtypes', 'Give the type alone, such as _http._tcp.');
-  }
+  for (const { subtypes } of parsed) refuseSubtypes(subtypes);
   const target = typeof upnp === 'string' ? checkUpnpName(upnp) : EVERY_TARGET;
   const asksDnsSd = types.length > 0 || !upnp;
   const asksUpnp = Boolean(upnp ?? types.length === 0);

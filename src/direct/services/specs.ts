@@ -51,9 +51,7 @@ function sizeOf({ query, rdata }: DnsSdRecord): number {
 
 function dnsSdOffer(givenName: string, givenType: string, txt: TxtInput | undefined): Offer {
   const { type, subtypes } = parseOwnServiceType(givenType);
-  if (subtypes.length > 0) {
-    throw new LanscanError('bad-type', 'Wi-Fi Direct has no subtypes', 'Give the type alone, such as _http._tcp.');
-  }
+  refuseSubtypes(subtypes);
   const name = checkInstanceName(givenName);
   const records = encodeDnsSd(name, type, txt);
   const service: DirectService = {
@@ -92,4 +90,9 @@ export function checkUpnpName(text: string): string {
   if (/^(urn|upnp|uuid|ssdp):[!-+\--~]{1,250}$/.test(text)) return text;
   const hint = 'Write it as urn:schemas-upnp-org:device:MediaServer:1 or upnp:rootdevice.';
   throw new LanscanError('bad-type', `"${text.slice(0, 80)}" is not a UPnP type`, hint);
+}
+
+export function refuseSubtypes(subtypes: string[]): void {
+  if (subtypes.length === 0) return;
+  throw new LanscanError('bad-type', 'Wi-Fi Direct has no subtypes', 'Give the type alone, such as _http._tcp.');
 }

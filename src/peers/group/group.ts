@@ -1,4 +1,4 @@
-import { chooseInterfaces, listInterfaces } from '../../network/interfaces.js';
+import { resolveInterfaces } from '../../network/interfaces.js';
 import { LanscanError } from '../../support/errors.js';
 import { eventStream } from '../../support/event-stream.js';
 import { checkTag, ownName } from '../finding/card.js';
@@ -57,7 +57,7 @@ async function openGroup(
   const events = eventStream<GroupEvent>(options, async (emit, signal, stop) => {
     leave = stop;
     const checked = { ...options, name: ownName(options.name), tag: checkTag(options.tag) };
-    const { chosen } = chooseInterfaces(await listInterfaces(options), options);
+    const { chosen } = await resolveInterfaces(options);
     emit({ event: 'start', interfaces: chosen.map(({ name }) => name) });
     try {
       await run({ options: checked, emit, signal, onVoice: (ready) => (voice = ready) }, plain && DIALECTS[plain]);

@@ -3,7 +3,7 @@ import { browse } from '../../mdns/browse.js';
 import { advertise } from '../../mdns/register.js';
 import { withSuffix } from '../../mdns/service-names.js';
 import { whenAborted } from '../../support/clock.js';
-import { LanscanError, messageOf, systemCode } from '../../support/errors.js';
+import { causeOf, LanscanError } from '../../support/errors.js';
 import { linesOf } from '../../support/lines.js';
 import { TaskGroup } from '../../support/task-group.js';
 import { connectTo, type Destination, drained, listenTcp, parseDestination, unencrypted } from '../tcp.js';
@@ -135,10 +135,7 @@ export async function joinPlainly(peer: string, dialect: Dialect, setting: Setti
       if (line && line.kind !== 'name') emit({ event: `${line.kind}.received`, from: peer, text: line.text });
     }
   } catch (error) {
-    throw new LanscanError(
-      'connection-lost',
-      `The connection to ${peer} is lost: ${systemCode(error) ?? messageOf(error)}`,
-    );
+    throw new LanscanError('connection-lost', `The connection to ${peer} is lost: ${causeOf(error)}`);
   }
   if (!signal.aborted) emit({ event: 'group.ended' });
 }

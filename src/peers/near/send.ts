@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { isIPv4 } from 'node:net';
 import { finished } from 'node:stream/promises';
 import { sleep } from '../../support/clock.js';
-import { LanscanError, systemCode } from '../../support/errors.js';
+import { causeOf, LanscanError } from '../../support/errors.js';
 import type { Emit } from '../../support/event-stream.js';
 import { locatePeer } from '../finding/locate.js';
 import { announceToNear } from '../finding/presence.js';
@@ -41,10 +41,7 @@ export async function sendToNear(
     socket.setTimeout(STALL_MS, () => socket.destroy(new Error('it has stalled')));
     await finished(socket.end(encodeNearMessage(payload)), { readable: false, signal })
       .catch((error) => {
-        throw new LanscanError(
-          'connection-lost',
-          `The connection to ${peer} is lost: ${systemCode(error) ?? error.message}`,
-        );
+        throw new LanscanError('connection-lost', `The connection to ${peer} is lost: ${causeOf(error)}`);
       })
       .finally(() => socket.destroy());
     total += payload.length;

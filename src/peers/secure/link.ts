@@ -1,5 +1,5 @@
 import type { Socket } from 'node:net';
-import { type ErrorCode, LanscanError, messageOf, systemCode } from '../../support/errors.js';
+import { causeOf, type ErrorCode, LanscanError, messageOf } from '../../support/errors.js';
 import { drained } from '../tcp.js';
 import { FRAME, FrameParser, frameHead } from './frames.js';
 import { type Message, parseMessage } from './messages.js';
@@ -56,7 +56,7 @@ export class Link {
       this.#queuedBytes += chunk.length;
       if (this.#queuedBytes > MAX_QUEUED_BYTES) socket.pause();
     });
-    socket.on('error', (error) => this.#lose(systemCode(error) ?? error.message));
+    socket.on('error', (error) => this.#lose(causeOf(error)));
     socket.on('close', () => this.#lose('it was closed'));
   }
 

@@ -5,7 +5,7 @@ import * as v from 'valibot';
 import { type WarningEvent, warning } from '../../events.js';
 import { writeFileAtomically } from '../../support/atomic-file.js';
 import { sleep } from '../../support/clock.js';
-import { LanscanError, messageOf, systemCode } from '../../support/errors.js';
+import { causeOf, LanscanError, systemCode } from '../../support/errors.js';
 import { userFolder } from '../../support/folders.js';
 import { parseJson } from '../../support/json.js';
 import { decodeText } from '../../support/text-file.js';
@@ -82,7 +82,7 @@ export class Pairings {
   }
 
   #fail(error: unknown): never {
-    const message = `Cannot use ${this.path}: ${systemCode(error) ?? messageOf(error)}`;
+    const message = `Cannot use ${this.path}: ${causeOf(error)}`;
     throw new LanscanError('storage', message, 'Check its permissions and the free space.');
   }
 }

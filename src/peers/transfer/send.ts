@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { StartEvent, WarningEvent } from '../../events.js';
-import { chooseInterfaces, type InterfaceOptions, listInterfaces } from '../../network/interfaces.js';
+import { type InterfaceOptions, resolveInterfaces } from '../../network/interfaces.js';
 import { LanscanError } from '../../support/errors.js';
 import { type Emit, eventStream, type RunOptions } from '../../support/event-stream.js';
 import { checkTag, ownName } from '../finding/card.js';
@@ -56,7 +56,7 @@ export function send(options: SendOptions): SendJob {
     const checked = { ...options, name: ownName(options.name), tag: checkTag(options.tag) };
     if (options.token !== undefined && !options.near) checkToken(options.token);
     const { items, warnings } = await listItems(options);
-    const { chosen } = chooseInterfaces(await listInterfaces(options), options);
+    const { chosen } = await resolveInterfaces(options);
     emit({ event: 'start', interfaces: chosen.map(({ name }) => name) });
     warnings.forEach(emit);
     try {
