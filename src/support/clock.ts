@@ -22,6 +22,25 @@ export async function sleepUntil(deadline: () => number, signal: AbortSignal): P
   while (!signal.aborted && now() < deadline()) await sleep(deadline() - now(), signal);
 }
 
+/** Undefined if the time passes first. The work itself goes on. */
+export function within<Result>(limitMs: number, work: Promise<Result>): Promise<Result | undefined> {
+  const waiting = new AbortController();
+  return Promise.race([work, sleep(limitMs, waiting.signal).then(() => undefined)]).finally(() => waiting.abort());
+}
+
+/** Returns whether the test passed before the time was up or the signal aborted. */
+export async function pollUntil(
+  test: () => Promise<boolean>,
+  { everyMs, forMs, signal }: { everyMs: number; forMs: number; signal?: AbortSignal },
+): Promise<boolean> {
+  const deadline = now() + forMs;
+  while (!(await test())) {
+    if (signal?.aborted || now() > deadline) return false;
+    await sleep(everyMs, signal);
+  }
+  return true;
+}
+
 export function whenAborted(signal: AbortSignal): Promise<void> {
   if (signal.aborted) return Promise.resolve();
   return new Promise((resolve) => signal.addEventListener('abort', () => resolve(), { once: true }));

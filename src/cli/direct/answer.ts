@@ -1,4 +1,4 @@
-import { sleep } from '../../support/clock.js';
+import { within } from '../../support/clock.js';
 import { LanscanError } from '../../support/errors.js';
 import { type CommonFlags, durationFlag } from '../flags.js';
 import { runSearch } from '../run.js';
@@ -14,7 +14,7 @@ export interface Answer {
 export function runForAnswer(command: string, flags: CommonFlags, find: () => Promise<Answer>): Promise<void> {
   let shown = '';
   async function* events(): AsyncGenerator<AnyEvent> {
-    const { interfaces = [], event, text } = await within(durationFlag('--timeout', flags.timeout), find());
+    const { interfaces = [], event, text } = await inTime(durationFlag('--timeout', flags.timeout), find());
     shown = text;
     yield { event: 'start', interfaces } as AnyEvent;
     if (event) yield event;
@@ -25,10 +25,9 @@ export function runForAnswer(command: string, flags: CommonFlags, find: () => Pr
   }));
 }
 
-async function within(timeoutMs: number | undefined, finding: Promise<Answer>): Promise<Answer> {
+async function inTime(timeoutMs: number | undefined, finding: Promise<Answer>): Promise<Answer> {
   if (timeoutMs === undefined) return finding;
-  const waiting = new AbortController();
-  const answer = await Promise.race([finding, sleep(timeoutMs, waiting.signal)]).finally(() => waiting.abort());
+  const answer = await within(timeoutMs, finding);
   if (answer) return answer;
   throw new LanscanError('timed-out', 'wpa_supplicant did not answer in time', 'Give a longer --timeout.');
 }

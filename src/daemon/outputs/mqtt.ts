@@ -3,7 +3,7 @@ import { eventJson, warning } from '../../events.js';
 import type { Device } from '../../inventory/device.js';
 import { fingerprintOf } from '../../inventory/device.js';
 import { isDeviceEvent } from '../../inventory/summaries.js';
-import { sleep } from '../../support/clock.js';
+import { within } from '../../support/clock.js';
 import { causeOf } from '../../support/errors.js';
 import { originOf } from '../config/addresses.js';
 import type { Settings } from '../config/settings.js';
@@ -65,12 +65,10 @@ export class MqttPublisher {
   async close(): Promise<void> {
     this.#unsubscribe();
     this.#hasComplained = true;
-    const waiting = new AbortController();
     if (this.#client.connected) {
       const goodbye = this.#client.publishAsync(this.#topics.status, 'offline', RETAINED).catch(() => {});
-      await Promise.race([goodbye, sleep(GOODBYE_MS, waiting.signal)]);
+      await within(GOODBYE_MS, goodbye);
     }
-    waiting.abort();
     await this.#client.endAsync(true);
   }
 

@@ -6,7 +6,7 @@ import { listInterfaces } from '../../network/interfaces.js';
 import { macBytes } from '../../network/mac.js';
 import { runTool } from '../../platform/system.js';
 import type { InterfaceAddress } from '../../platform/types.js';
-import { now, sleep } from '../../support/clock.js';
+import { pollUntil } from '../../support/clock.js';
 
 const CAP_NET_ADMIN = 12n;
 const TENTATIVE = 0x40;
@@ -53,9 +53,8 @@ export async function awaitLinkLocal(link: string, signal: AbortSignal): Promise
     const [address = '', , , , flags = '', name] = line.split(/\s+/);
     return name === link && address.startsWith('fe80') && (Number.parseInt(flags, 16) & TENTATIVE) === 0;
   };
-  return poll(LINK_LOCAL_WAIT_MS, signal, async () =>
-    readFileSync('/proc/net/if_inet6', 'latin1').split('\n').some(isUsable),
-  );
+  const isReady = async (): Promise<boolean> => readFileSync('/proc/net/if_inet6', 'latin1').split('\n').some(isUsable);
+  return pollUntil(isReady, { everyMs: POLL_MS, forMs: LINK_LOCAL_WAIT_MS, signal });
 }
 
 /** The owner's IPv4 address if this host has talked to it, and otherwise its link-local one. */
@@ -72,18 +71,9 @@ async function confirmLinkLocal(mac: string, link: string, signal: AbortSignal):
   const guess = new URL(`http://[fe80::${groups.join(':')}]`).hostname.slice(1, -1);
   const socket = createSocket('udp6').on('error', () => {});
   socket.send('', DISCARD_PORT, `${guess}%${link}`);
-  const answers = await poll(NEIGHBOUR_WAIT_MS, signal, async () =>
-    Boolean((await runTool('ip', ['-6', 'neigh', 'show', guess, 'dev', link]))?.includes(mac)),
-  );
+  const isListed = async (): Promise<boolean> =>
+    Boolean((await runTool('ip', ['-6', 'neigh', 'show', guess, 'dev', link]))?.includes(mac));
+  const answers = await pollUntil(isListed, { everyMs: POLL_MS, forMs: NEIGHBOUR_WAIT_MS, signal });
   socket.close();
   return answers ? `${guess}%${link}` : undefined;
-}
-
-async function poll(waitMs: number, signal: AbortSignal, test: () => Promise<boolean>): Promise<boolean> {
-  const deadline = now() + waitMs;
-  while (!(await test())) {
-    if (signal.aborted || now() > deadline) return false;
-    await sleep(POLL_MS, signal);
-  }
-  return true;
 }

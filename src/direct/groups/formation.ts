@@ -1,5 +1,5 @@
 // From the call that asks for a group to the signal that it has started.
-import { now, sleep } from '../../support/clock.js';
+import { now, pollUntil } from '../../support/clock.js';
 import { LanscanError } from '../../support/errors.js';
 import type { Fields } from '../radio/bus.js';
 import { type Device, fieldsOf } from '../radio/device.js';
@@ -128,8 +128,8 @@ async function withdraw({ p2p }: Device): Promise<boolean> {
 
 /** A join cannot be cancelled while it scans for the group, so it is caught when the scan is over. */
 async function withdrawJoin(device: Device): Promise<void> {
-  const deadline = now() + JOIN_SCAN_MS;
-  while (!(await withdraw(device)) && device.radio.groups.size === 0 && now() < deadline) await sleep(POLL_MS);
+  const isOver = async (): Promise<boolean> => (await withdraw(device)) || device.radio.groups.size > 0;
+  await pollUntil(isOver, { everyMs: POLL_MS, forMs: JOIN_SCAN_MS });
 }
 
 function own(device: Device, started: Fields): Pick<FormedGroup, 'path' | 'remove'> {

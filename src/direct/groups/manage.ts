@@ -1,6 +1,6 @@
 // Calls on a group that another call, process or program holds.
 import { parseMac } from '../../network/mac.js';
-import { now, sleep } from '../../support/clock.js';
+import { pollUntil } from '../../support/clock.js';
 import { LanscanError } from '../../support/errors.js';
 import type { TypedFields } from '../radio/bus.js';
 import { type Device, withDevice } from '../radio/device.js';
@@ -32,12 +32,11 @@ export function removeClient(client: string, options: RadioOptions = {}): Promis
     const { path, group: before } = await requireGroup(device);
     await device.p2p.callWith('RemoveClient', identify(device, before, client));
     const link = device.supplicant.at(path, 'link');
-    const isUnchanged = async (): Promise<boolean> => {
+    const hasLeft = async (): Promise<boolean> => {
       const stations = (await link.find<string[]>('Stations'))?.map(addressIn) ?? [];
-      return (before.stations ?? []).every((mac) => stations.includes(mac));
+      return (before.stations ?? []).some((mac) => !stations.includes(mac));
     };
-    const deadline = now() + STILL_LISTED_MS;
-    while ((await isUnchanged()) && now() < deadline) await sleep(POLL_MS);
+    await pollUntil(hasLeft, { everyMs: POLL_MS, forMs: STILL_LISTED_MS });
   });
 }
 

@@ -1,5 +1,5 @@
 // Gets the radio into wpa_supplicant's hands, and sees that the last lanscan to leave puts it back.
-import { now, sleep } from '../../support/clock.js';
+import { pollUntil } from '../../support/clock.js';
 import { LanscanError } from '../../support/errors.js';
 import { Claims } from './claims.js';
 import { heldByManager, ManagerEntry } from './network-manager.js';
@@ -92,9 +92,7 @@ async function addRadio(supplicant: Supplicant, radio: string, onAdded: () => vo
 }
 
 async function untilLetGo(supplicant: Supplicant, radio: string): Promise<void> {
-  const deadline = now() + LET_GO_WAIT_MS;
-  while (await pathOf(supplicant, radio)) {
-    if (now() > deadline) throw new LanscanError('busy', `NetworkManager did not let go of ${radio}`, 'Try again.');
-    await sleep(POLL_MS);
-  }
+  const isFree = async (): Promise<boolean> => !(await pathOf(supplicant, radio));
+  if (await pollUntil(isFree, { everyMs: POLL_MS, forMs: LET_GO_WAIT_MS })) return;
+  throw new LanscanError('busy', `NetworkManager did not let go of ${radio}`, 'Try again.');
 }

@@ -1,5 +1,5 @@
 import { nextInstanceName } from '../../mdns/service-names.js';
-import { sleep } from '../../support/clock.js';
+import { within } from '../../support/clock.js';
 
 /** A member with this much unsent holds up those who talk, and is dropped if it does not catch up. */
 const CONGESTED_BYTES = 256 * 1024;
@@ -39,8 +39,6 @@ export class Room<Seat extends Member> {
 }
 
 async function waitFor(member: Member): Promise<void> {
-  const waiting = new AbortController();
-  const isLate = await Promise.race([member.drained(), sleep(CATCH_UP_MS, waiting.signal).then(() => true)]);
-  waiting.abort();
-  if (isLate) member.drop('too-slow');
+  const catchingUp = member.drained().then(() => true);
+  if (!(await within(CATCH_UP_MS, catchingUp))) member.drop('too-slow');
 }
