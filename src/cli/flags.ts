@@ -1,4 +1,4 @@
-// Flags that several commands share. They stay text until the command runs, so that a bad one is reported as any error is.
+// Flags that several commands share. They stay text until the command runs, so that a bad one is reported like other errors.
 import { type Command, Option } from 'commander';
 import type { SearchOptions } from '../mdns/search.js';
 import type { InterfaceOptions } from '../network/interfaces.js';

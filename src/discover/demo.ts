@@ -6,7 +6,7 @@ import { type Engine, withEngine } from '../mdns/engine.js';
 import { offerService } from '../mdns/register.js';
 import { type ServiceOptions, serviceSpec } from '../mdns/service-spec.js';
 import { DEFAULT_PROBE, DEFAULT_REPLY } from '../probe/payload.js';
-import { formatSearchResponse } from '../ssdp/message.js';
+import { formatSearchResponse, SSDP_PORT } from '../ssdp/message.js';
 import { whenAborted } from '../support/clock.js';
 import { bindSocket } from '../support/udp.js';
 
@@ -30,7 +30,6 @@ const DEVICES: DemoDevice[] = [
   { host: 'demo-nas', services: [{ type: 'smb' }, { type: 'ssh' }], upnpName: 'Demo NAS' },
   { host: 'demo-sensor', services: [{ type: 'esphomelib' }], udpPort: 48_500 },
 ];
-const SSDP_PORT = 1900;
 
 export interface Demo {
   addresses: string[];

@@ -3,14 +3,13 @@ import { broadcastAddress, canBroadcast } from '../network/broadcast.js';
 import { type InterfaceOptions, resolveInterfaces } from '../network/interfaces.js';
 import { formatIpv4 } from '../network/ipv4.js';
 import { isHostMac, macBytes, parseMac } from '../network/mac.js';
-import { parsePort } from '../network/ports.js';
+import { DISCARD_PORT, parsePort } from '../network/ports.js';
 import { linksOf } from '../network/scope.js';
 import { loadPlatform } from '../platform/index.js';
 import { sleep } from '../support/clock.js';
 import { LanscanError, messageOf } from '../support/errors.js';
 import { bindSocket } from '../support/udp.js';
 
-const DISCARD_PORT = 9;
 /** Nothing acknowledges the packet, so it is simply sent more than once. */
 const REPEATS = 3;
 const REPEAT_GAP_MS = 50;

@@ -9,6 +9,7 @@ import { AddressSet } from '../network/address-set.js';
 import { canBroadcast } from '../network/broadcast.js';
 import { chooseInterfaces, type InterfaceOptions, listInterfaces } from '../network/interfaces.js';
 import { formatIpv4, toIpv4 } from '../network/ipv4.js';
+import { DISCARD_PORT } from '../network/ports.js';
 import { planScope, type Scope } from '../network/scope.js';
 import { loadPlatform } from '../platform/index.js';
 import type { NetworkInterface } from '../platform/types.js';
@@ -170,7 +171,7 @@ async function diversion(scope: Scope): Promise<string | undefined> {
   const socket = createSocket('udp4');
   const source = await new Promise<string | undefined>((resolve) => {
     socket.on('error', () => resolve(undefined)).on('connect', () => resolve(socket.address().address));
-    socket.connect(9, formatIpv4(other));
+    socket.connect(DISCARD_PORT, formatIpv4(other));
   });
   socket.close();
   const outlet = scope.ownAddresses.find(({ address }) => address === source)?.interface;

@@ -1,5 +1,7 @@
 import { LanscanError } from '../support/errors.js';
 
+export const DISCARD_PORT = 9; // RFC 863
+
 /** Port numbers, or text such as `53,48500-48503`. */
 export type Ports = string | number | readonly number[];
 

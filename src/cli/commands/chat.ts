@@ -1,4 +1,5 @@
 import { type Command, Option } from 'commander';
+import { PLAIN_PROTOCOLS } from '../../peers/group/types.js';
 import type { ChatFlags } from '../chat-job.js';
 import { addCommonFlags, addExamples } from '../flags.js';
 import { runServer } from '../run.js';
@@ -15,7 +16,7 @@ export function defineChat(program: Command): void {
     .option('--watch', 'stay in the group after the end of standard input')
     .addOption(
       new Option('--plain <protocol>', "speak a sample app's protocol, which is not encrypted")
-        .choices(['nsdchat', 'magicleap'])
+        .choices(PLAIN_PROTOCOLS)
         .conflicts('token'),
     )
     .action((peer: string | undefined, flags: ChatFlags) =>

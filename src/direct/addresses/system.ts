@@ -1,9 +1,11 @@
 // What giving a link its addresses needs from the system.
+
 import { spawnSync } from 'node:child_process';
 import { createSocket } from 'node:dgram';
 import { existsSync, readFileSync } from 'node:fs';
 import { listInterfaces } from '../../network/interfaces.js';
 import { macBytes } from '../../network/mac.js';
+import { DISCARD_PORT } from '../../network/ports.js';
 import { runTool } from '../../platform/system.js';
 import type { InterfaceAddress } from '../../platform/types.js';
 import { pollUntil } from '../../support/clock.js';
@@ -14,7 +16,6 @@ const POLL_MS = 100;
 /** The kernel takes up to two seconds to find that nobody else has the address. */
 const LINK_LOCAL_WAIT_MS = 8000;
 const NEIGHBOUR_WAIT_MS = 3000;
-const DISCARD_PORT = 9;
 const TOOL_TIMEOUT_MS = 10_000;
 
 export function mayAssignAddresses(): boolean {

@@ -1,5 +1,7 @@
 // DNS-SD as Wi-Fi Direct carries it: a PTR and a TXT record, with fixed pointers, and no host or port.
+
 import { decodeTxt, encodeTxt, type TxtInput } from '../../mdns/txt.js';
+import { MAX_LABEL_BYTES } from '../../mdns/wire/name.js';
 import type { DirectService } from '../types.js';
 
 /** What wpa_supplicant stores. A response's data is the two joined. */
@@ -11,7 +13,6 @@ export interface DnsSdRecord {
 const TYPE = { ptr: 12, txt: 16 };
 const VERSION = 1;
 const TYPE_AND_VERSION_BYTES = 3;
-const MAX_LABEL_BYTES = 63;
 const POINTER = 0xc0;
 /** Offsets into a packet that both sides imagine. */
 const OFFSET = { tcp: 0x0c, local: 0x11, udp: 0x1c, queryName: 0x27 };

@@ -1,4 +1,5 @@
 // Decides who may connect.
+import { macBytes } from '../../network/mac.js';
 import { now } from '../../support/clock.js';
 import { LanscanError } from '../../support/errors.js';
 import type { Emit } from '../../support/event-stream.js';
@@ -66,7 +67,7 @@ export class Door {
           Type: ['s', pin ? 'pin' : 'pbc'],
           Pin: ['s', pin],
           // Without it, the button would be pressed for whoever comes first.
-          P2PDeviceAddress: ['ay', pin ? undefined : Buffer.from(deviceAddress.replaceAll(':', ''), 'hex')],
+          P2PDeviceAddress: ['ay', pin ? undefined : macBytes(deviceAddress)],
         });
         await opening.catch((error: LanscanError) => this.reportFailure(request, error));
       }

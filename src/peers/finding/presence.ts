@@ -1,10 +1,12 @@
 // The ways to be found: as a lanscan peer, and as a Near peer.
+
 import { randomUUID } from 'node:crypto';
 import { type WarningEvent, warning } from '../../events.js';
 import { withEngine } from '../../mdns/engine.js';
 import { offerService } from '../../mdns/register.js';
 import { serviceSpec } from '../../mdns/service-spec.js';
 import type { InterfaceOptions } from '../../network/interfaces.js';
+import { DISCARD_PORT } from '../../network/ports.js';
 import { now, sleep, whenAborted } from '../../support/clock.js';
 import { messageOf } from '../../support/errors.js';
 import type { Emit } from '../../support/event-stream.js';
@@ -15,8 +17,6 @@ import { type Card, cardFields, PEER_SERVICE, PING, PING_PORT } from './card.js'
 
 export const DEFAULT_PING_INTERVAL_MS = 5000;
 const ANSWERS_PER_SECOND = 100;
-/** An SRV record needs a port, even for a peer that listens on none. */
-const DISCARD_PORT = 9;
 
 export interface Presence {
   id: string;
@@ -53,6 +53,7 @@ export async function bePresent(
   const spec = serviceSpec({
     type: PEER_SERVICE,
     name: card.name,
+    // An SRV record needs a port, even for a peer that listens on none.
     port: card.port || DISCARD_PORT,
     txt: cardFields(card),
   });

@@ -1,13 +1,13 @@
 // Inside TLS, each frame is a kind, a 32-bit length and that many bytes.
 
 export const FRAME = { message: 1, data: 2, heartbeat: 3 } as const;
+export const MAX_DATA_BYTES = 1024 * 1024;
 const HEAD_BYTES = 5;
 const MAX_BYTES: Record<number, number> = {
   [FRAME.message]: 128 * 1024,
-  [FRAME.data]: 1024 * 1024,
+  [FRAME.data]: MAX_DATA_BYTES,
   [FRAME.heartbeat]: 0,
 };
-export const MAX_DATA_BYTES = 1024 * 1024;
 
 export function frameHead(kind: number, length: number): Buffer {
   const head = Buffer.of(kind, 0, 0, 0, 0);

@@ -1,6 +1,7 @@
 import { createSocket, type Socket } from 'node:dgram';
 import { AddressSet } from '../../network/address-set.js';
 import { formatIpv4, type Ipv4 } from '../../network/ipv4.js';
+import { DISCARD_PORT } from '../../network/ports.js';
 import { type NeighbourTable, openNeighbourTable } from '../../platform/neighbour-table.js';
 import { now, sleep } from '../../support/clock.js';
 import { neighbourWindow, type Prober, type ProberContext, type Sighting } from '../prober.js';
@@ -9,7 +10,6 @@ import { NeighbourLedger } from './neighbour-ledger.js';
 import { SocketRing } from './socket-ring.js';
 import { openTcp } from './tcp.js';
 
-const DISCARD_PORT = 9; // RFC 863
 const READ_EVERY_MS = { direct: 20, byTool: 150 };
 /** How often, and how far apart, a host that only the cache knows is asked directly. */
 const CHALLENGES = 4;
