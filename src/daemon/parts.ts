@@ -104,10 +104,11 @@ async function discover(
   started: () => void,
 ): Promise<void> {
   const rulesFor = (device: Device): Settings['devices'] => rules.filter(({ match }) => isMeantBy(device, match));
+  const kept = hub.readKept();
   const discovery = new Discovery(
     { ...options, watch: true, signal, log },
     {
-      devices: hub.readKept(),
+      devices: kept,
       waitsForLinks: true,
       sparesThread: true,
       gatherMs: GATHER_MS,
@@ -115,7 +116,7 @@ async function discover(
       ignores: (device) => rulesFor(device).some(({ ignore }) => ignore),
     },
   );
-  const namesBefore = new Map(hub.readKept().map(({ id, name }) => [id, name]));
+  const namesBefore = new Map(kept.map(({ id, name }) => [id, name]));
   hub.readDevices = () => discovery.inventory.devices();
   hub.readKept = () => discovery.inventory.devices({ withIgnored: true });
   hub.services.clear();

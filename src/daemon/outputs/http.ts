@@ -42,8 +42,10 @@ export async function serveHttp(settings: Settings['http'], hub: Hub, vitals: Vi
     ],
     [
       '/healthz',
-      (response) =>
-        sendJson(response, vitals.health().status === 'ok' ? 200 : 503, { ...vitals.health(), version: VERSION }),
+      (response) => {
+        const health = vitals.health();
+        sendJson(response, health.status === 'ok' ? 200 : 503, { ...health, version: VERSION });
+      },
     ],
     [
       '/metrics',
