@@ -93,7 +93,9 @@ describeOnLan('the live view', { needs: ['tmux', 'minidlnad', ...AVAHI_PROGRAMS]
 
   it('uses colour, unless NO_COLOR is set', async () => {
     const stylesWith = async (env) => (await open([], { env })).screen({ styles: true });
-    const [coloured, plain] = await Promise.all([stylesWith({}), stylesWith({ NO_COLOR: '1' })]);
+    // In turn: each flushes the neighbour table, and two flushes at once can fail.
+    const coloured = await stylesWith({});
+    const plain = await stylesWith({ NO_COLOR: '1' });
     expect(coloured).toMatch(/[[;]36m/);
     expect(plain).not.toMatch(/[[;]3[0-8][;m]/);
     expect(plain).toMatch(/[[;]7m.*>/);
